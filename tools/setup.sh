@@ -35,6 +35,12 @@ for name in ("petsc4py", "mpi4py", "h5py"):
     "$python" -m venv --clear --system-site-packages .venv
     site=$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
     echo "$petsc4py_folder" > "$site/parallel-stack.pth"
+    # Debian registers h5py under another name, and pip would hide it behind a serial build.
+    if ! .venv/bin/python -m pip show --quiet h5py 2>/dev/null; then
+        version=$(.venv/bin/python -c 'import h5py; print(h5py.__version__)')
+        mkdir "$site/h5py-$version.dist-info"
+        printf 'Metadata-Version: 2.1\nName: h5py\nVersion: %s\n' "$version" > "$site/h5py-$version.dist-info/METADATA"
+    fi
     # Those binaries work only with the major version of NumPy that they were built for.
     "$python" -c 'import numpy; print("numpy==%s.*" % numpy.__version__.split(".")[0])' > .venv/constraints.txt
 fi
