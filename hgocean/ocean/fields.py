@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.grid import Grid
+
 FLOW = ("time", "depth", "lat", "lon")
 SURFACE = ("time", "lat", "lon")
 WATER = ("depth", "lat", "lon")
@@ -54,3 +59,50 @@ FIELDS = {
     "fe": OceanField(WATER, "mmol m-3", "starting dissolved iron", (0.0, 1.0), required=False),
     "o2": OceanField(WATER, "mmol m-3", "starting oxygen", (0.0, 1000.0), required=False),
 }
+
+STANDARD_NAMES = {
+    "u_transport": "ocean_volume_x_transport",
+    "v_transport": "ocean_volume_y_transport",
+    "kz": "ocean_vertical_tracer_diffusivity",
+    "temperature": "sea_water_potential_temperature",
+    "salinity": "sea_water_practical_salinity",
+    "wind_speed": "wind_speed",
+    "ice_fraction": "sea_ice_area_fraction",
+    "no3": "mole_concentration_of_nitrate_in_sea_water",
+    "po4": "mole_concentration_of_phosphate_in_sea_water",
+    "si": "mole_concentration_of_silicate_in_sea_water",
+    "fe": "mole_concentration_of_dissolved_iron_in_sea_water",
+    "o2": "mole_concentration_of_dissolved_molecular_oxygen_in_sea_water",
+}
+
+ALL = slice(None)
+Box = tuple[slice, slice, slice]  # levels, rows, columns
+
+
+def in_water(name: str, grid: Grid, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
+    """Where one record of a field has a meaning: wet cells, or open faces for the horizontal flow."""
+    if name == "u_transport":
+        levels = grid.west_open_levels
+    else:
+        levels = grid.south_open_levels if name == "v_transport" else grid.wet_levels
+    if "depth" not in FIELDS[name].dimensions:
+        return levels[box[1:]] > 0
+    return np.arange(grid.shape[0])[box[0], None, None] < levels[box[1:]]
+
+
+def checked(name: str, values: np.ndarray, grid: Grid, place: str, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
+    """One record with 0 on land, whatever stood there. A bad value in the water is refused by its cell."""
+    values = np.where(in_water(name, grid, box), values, 0.0)
+    low, high = FIELDS[name].limits
+    if low <= values.min(initial=0.0) and values.max(initial=0.0) <= high:
+        return values
+    bad = np.argwhere(~((values >= low) & (values <= high)))
+    axes = list(zip(grid.shape, box, strict=True))[-values.ndim :]
+    cell = [range(length)[part][i] for (length, part), i in zip(axes, bad[0], strict=True)]
+    value = values[tuple(bad[0])]
+    found = "is missing (NaN or a fill value)" if np.isnan(value) else f"is {value:g}"
+    others = f", and {len(bad) - 1} more cells are wrong" if len(bad) > 1 else ""
+    raise InputError(
+        f"{place}: {name} {found} in the water at {grid.describe_cell(*cell)}{others}; "
+        f"expected {low:g} to {high:g} {FIELDS[name].units}"
+    )

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from hgocean.errors import InputError
+
 EARTH_RADIUS_M = 6.371e6
 
 
@@ -71,6 +73,55 @@ class Grid:
         """From a cell's centre to its southern neighbour's, m, (lat, lon)."""
         height = np.radians(np.diff(self.lat_edges))
         return self.radius * np.outer((height + np.r_[height[0], height[:-1]]) / 2, np.ones(self.shape[2]))
+
+    def describe_cell(self, *index: int) -> str:
+        """For messages; `index` is (row, column) or (level, row, column)."""
+        *level, row, column = (int(i) for i in index)
+        depth = f", depth {self.depth[level[0]]:g} m" if level else ""
+        return f"lon {self.lon[column]:g}, lat {self.lat[row]:g}{depth} (cell {(*level, row, column)})"
+
+    @cached_property
+    def west_open_levels(self) -> np.ndarray:
+        """Number of open west faces in each column."""
+        levels = np.minimum(self.wet_levels, np.roll(self.wet_levels, 1, axis=1))
+        if not self.periodic:
+            levels[:, 0] = 0
+        return levels
+
+    @cached_property
+    def south_open_levels(self) -> np.ndarray:
+        """Number of open south faces in each column."""
+        levels = np.minimum(self.wet_levels, np.roll(self.wet_levels, 1, axis=0))
+        levels[0] = 0
+        return levels
+
+    def check(self, place: object) -> None:
+        """Refuse a grid from a file that breaks what the class promises."""
+        axes = {"longitude": self.lon_edges, "latitude": self.lat_edges, "depth": self.depth_edges}
+        for name, edges in axes.items():
+            if len(edges) < 2 or not (np.isfinite(edges).all() and (np.diff(edges) > 0).all()):
+                raise InputError(f"{place}: the cell edges in {name} do not increase")
+        if self.lon_edges[-1] - self.lon_edges[0] > 360.001 or np.abs(self.lat_edges).max() > 90.001:
+            raise InputError(f"{place}: the grid spans more than 360 degrees or reaches past a pole")
+        if self.depth_edges[0] != 0:
+            raise InputError(
+                f"{place}: the top level starts at {self.depth_edges[0]:g} m, not at the surface"
+            )
+        if not 1e6 < self.radius < 1e8:
+            raise InputError(f"{place}: {self.radius:g} m is not the radius of the Earth")
+        if self.floor_depth.shape != self.shape[1:]:
+            raise InputError(
+                f"{place}: the floor depth has shape {self.floor_depth.shape}, not {self.shape[1:]}"
+            )
+        bad = ~((self.floor_depth >= 0) & (self.floor_depth <= self.depth_edges[-1] * (1 + 1e-9)))
+        if bad.any():
+            cell = tuple(np.argwhere(bad)[0])
+            raise InputError(
+                f"{place}: the floor depth is {self.floor_depth[cell]:g} m at {self.describe_cell(*cell)}; "
+                f"expected 0 to {self.depth_edges[-1]:g}"
+            )
+        if not self.floor_depth.any():
+            raise InputError(f"{place}: the grid has no wet cell")
 
     # The rest are global 3-D arrays, for making and analysing oceans. A running rank never calls them.
 
