@@ -1,0 +1,178 @@
+"""The frame of every HTML page: one file, with no script and nothing fetched.
+
+    with figure_style():                       # or @figure_style() on the function that draws
+        figure = new_figure()
+        figure.subplots().plot(x, y)
+    sections = [Section("Results", ["A paragraph.", Picture("name", figure, "Caption"), Listing(frame)])]
+    write_page(folder / "report.html", "Title", sections, figure_folder=folder / "figures")
+
+A section is a heading and blocks: a str (a paragraph), `Notice`, `Facts`, `Listing` or `Picture`. All text is
+escaped. For another layout, put a template in `templates/` that extends `page.html` and fills its
+`content` block; `show(block)` renders any block there. Matplotlib is imported only when something is drawn.
+"""
+
+import base64
+import contextlib
+import io
+import math
+import numbers
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import pandas as pd
+
+from hgocean import __version__
+from hgocean.tables.files import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay distinct under the common colour blindnesses.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6e8",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "savefig.dpi": 140,
+}
+
+
+@contextlib.contextmanager
+def figure_style() -> Iterator[None]:
+    """The product's Matplotlib style, whatever the user's own settings are."""
+    import matplotlib.style
+    from cycler import cycler
+
+    with matplotlib.style.context(["default", _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}]):
+        yield
+
+
+def new_figure(width: float = 7.5, height: float = 4.2) -> "Figure":
+    """A figure, sized in inches, that needs no display and no closing."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def label(text: str) -> str:
+    """A user's text made safe for a figure, where dollar signs would start mathematics."""
+    return text.replace("$", r"\$")
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    name: str  # of its PNG file, without the suffix
+    figure: "Figure"
+    caption: str
+
+    @cached_property
+    def png(self) -> bytes:
+        stream = io.BytesIO()
+        with figure_style(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            self.figure.savefig(stream, format="png", metadata={"Software": None})
+        return stream.getvalue()
+
+    @property
+    def uri(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """A table. The frame's column names are its headings; its index is not shown."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    digits: int = 3  # significant, for floats
+    max_rows: int = 2000  # the page says how many more there are
+    marked: Sequence[bool] = ()  # rows to draw the eye to
+
+    def rows(self) -> Iterator[tuple[bool, list[str]]]:
+        marked = list(self.marked[: self.max_rows])
+        for position, row in enumerate(self.frame.head(self.max_rows).itertuples(index=False, name=None)):
+            yield bool(marked and marked[position]), [format_value(value, self.digits) for value in row]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [dtype.kind in "iuf" for dtype in self.frame.dtypes]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, such as a result's headline figures or the settings used."""
+
+    values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A caveat that the reader must not miss."""
+
+    text: str
+
+
+Block = str | Notice | Facts | Listing | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    blocks: Sequence[Block]
+
+
+def format_value(value: Any, digits: int = 3) -> str:
+    """Floats to `digits` significant figures, with an exponent only when very large or small."""
+    if isinstance(value, str | numbers.Integral):
+        return str(value)
+    if value is None or pd.isna(value) is True:
+        return "–"
+    if not isinstance(value, numbers.Real):
+        return str(value)
+    number = float(f"{float(value):.{digits}g}")
+    if not 1e-4 <= abs(number) < 1e7:
+        return f"{number:.{digits}g}"
+    return f"{number:.{max(digits - 1 - math.floor(math.log10(abs(number))), 0)}f}"
+
+
+def write_page(
+    path: Path,
+    title: str,
+    sections: Sequence[Section],
+    *,
+    subtitle: str = "",
+    figure_folder: Path | None = None,
+    template: str = "page.html",
+    **context: Any,
+) -> None:
+    """Write the page, and each picture of `sections` as `figure_folder/<name>.png` if a folder is given."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("hgocean.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["value"] = format_value
+    environment.filters["kind"] = lambda block: type(block).__name__
+    html = environment.get_template(template).render(
+        title=title, subtitle=subtitle, sections=sections, version=__version__, **context
+    )
+    for section in sections:
+        for block in section.blocks:
+            if figure_folder and isinstance(block, Picture):
+                with replacing(figure_folder / f"{block.name}.png") as partial:
+                    partial.write_bytes(block.png)
+    with replacing(path) as partial:
+        partial.write_text(html, encoding="utf-8", errors="replace")

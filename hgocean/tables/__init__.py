@@ -1,0 +1,8 @@
+"""Users' text files and tables, in and out. Nothing is imported here, so that `text` stays cheap.
+
+text.read_text(path)                      any text file, decoded
+reader.read_table(path, expect=[...])     CSV, TSV or XLSX as a `table.Table` of text cells
+table.Table                               columns as numbers, measurements, units or dates
+writers.write_csv, writers.write_xlsx     tables in which text stays text
+files.replacing(path)                     a file that appears whole or not at all
+"""

@@ -1,0 +1,36 @@
+"""Finding the header among titles, comments and empty rows."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from hgocean.tables.names import fold, stem
+
+HEAD_ROWS = 200  # the header must be among this many rows, leading comments aside
+Recogniser = Callable[[str], bool]
+
+
+class Header(NamedTuple):
+    matches: int  # expected names in it
+    position: int  # among the rows searched, from 0
+
+
+def recogniser(expect: Collection[str] | Recogniser) -> Recogniser:
+    if callable(expect):
+        return expect
+    folded = {fold(name) for name in expect} - {""}
+    return lambda header: fold(header) in folded or stem(header) in folded
+
+
+def find_header(rows: Sequence[Sequence[str]], expected: Recogniser) -> Header | None:
+    """The first row with the most expected names; failing that, the first about as full as the fullest."""
+    filled = [[cell for cell in row if cell.strip()] for row in rows]
+    if not any(filled):
+        return None
+    known = {cell for cell in set().union(*filled) if len(cell) < 200 and expected(cell)}
+    counts = [len(known.intersection(row)) for row in filled]
+    fullest = max(map(len, filled))
+    # One name alone in a short row is more likely a label above the table, such as "Site: Rhine".
+    matches = [n if n > 1 or 2 * len(row) > fullest else 0 for n, row in zip(counts, filled, strict=True)]
+    if max(matches):
+        return Header(max(matches), matches.index(max(matches)))
+    return Header(0, next(position for position, row in enumerate(filled) if 2 * len(row) > fullest))
