@@ -45,6 +45,11 @@ def upward_transport(u: np.ndarray, v: np.ndarray) -> np.ndarray:
     return _sum_from_floor(u - np.roll(u, -1, axis=2) + v - np.roll(v, -1, axis=1))
 
 
+def separate_basins(grid: Grid) -> np.ndarray:
+    """A label per column, (lat, lon), shared by those that water can pass between."""
+    return _network(grid).basin.reshape(grid.floor_depth.shape)
+
+
 def _sum_from_floor(values: np.ndarray) -> np.ndarray:
     return np.cumsum(values[::-1], axis=0)[::-1]
 
@@ -67,9 +72,9 @@ class _Network:
         column = np.arange(size).reshape(grid.floor_depth.shape)
         head = on_faces(column, column)
         tail = on_faces(np.roll(column, 1, axis=1), np.roll(column, 1, axis=0))
-        self._tree, basin = _widest_tree(tail, head, area_below[0], size)
+        self._tree, self.basin = _widest_tree(tail, head, area_below[0], size)
         # A basin's inflows add up to zero, so one column of each is left out of the equations.
-        free = np.setdiff1d(np.arange(size), np.unique(basin, return_index=True)[1])
+        free = np.setdiff1d(np.arange(size), np.unique(self.basin, return_index=True)[1])
         identity = sparse.identity(size, format="csr")
         self._inflow = (identity[head] - identity[tail]).T.tocsr()[free]
         if free.size:

@@ -60,6 +60,13 @@ FIELDS = {
     "o2": OceanField(WATER, "mmol m-3", "starting oxygen", (0.0, 1000.0), required=False),
 }
 
+# What an import reads on the way to the fields above.
+SOURCE_FIELDS = FIELDS | {
+    "u": OceanField(FLOW, "m s-1", "eastward velocity at the west face", (-20.0, 20.0)),
+    "v": OceanField(FLOW, "m s-1", "northward velocity at the south face", (-20.0, 20.0)),
+    "convection": OceanField(FLOW, "1", "share of the time with convection at the top face", (0.0, 1.0)),
+}
+
 STANDARD_NAMES = {
     "u_transport": "ocean_volume_x_transport",
     "v_transport": "ocean_volume_y_transport",
@@ -81,11 +88,11 @@ Box = tuple[slice, slice, slice]  # levels, rows, columns
 
 def in_water(name: str, grid: Grid, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
     """Where one record of a field has a meaning: wet cells, or open faces for the horizontal flow."""
-    if name == "u_transport":
+    if name in ("u", "u_transport"):
         levels = grid.west_open_levels
     else:
-        levels = grid.south_open_levels if name == "v_transport" else grid.wet_levels
-    if "depth" not in FIELDS[name].dimensions:
+        levels = grid.south_open_levels if name in ("v", "v_transport") else grid.wet_levels
+    if "depth" not in SOURCE_FIELDS[name].dimensions:
         return levels[box[1:]] > 0
     return np.arange(grid.shape[0])[box[0], None, None] < levels[box[1:]]
 
@@ -93,7 +100,7 @@ def in_water(name: str, grid: Grid, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
 def checked(name: str, values: np.ndarray, grid: Grid, place: str, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
     """One record with 0 on land, whatever stood there. A bad value in the water is refused by its cell."""
     values = np.where(in_water(name, grid, box), values, 0.0)
-    low, high = FIELDS[name].limits
+    low, high = SOURCE_FIELDS[name].limits
     if low <= values.min(initial=0.0) and values.max(initial=0.0) <= high:
         return values
     bad = np.argwhere(~((values >= low) & (values <= high)))
@@ -104,5 +111,5 @@ def checked(name: str, values: np.ndarray, grid: Grid, place: str, box: Box = (A
     others = f", and {len(bad) - 1} more cells are wrong" if len(bad) > 1 else ""
     raise InputError(
         f"{place}: {name} {found} in the water at {grid.describe_cell(*cell)}{others}; "
-        f"expected {low:g} to {high:g} {FIELDS[name].units}"
+        f"expected {low:g} to {high:g} {SOURCE_FIELDS[name].units}"
     )

@@ -1,0 +1,1 @@
+"""`hgocean ocean import`: another model's output, made into an ocean file."""

@@ -1,0 +1,111 @@
+"""Fields given with `--field`: raw MITgcm inputs, `.data`/`.meta` pairs or NetCDF on any regular grid."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.conversion import conversion
+from hgocean.ocean.fields import FIELDS, checked, in_water
+from hgocean.ocean.importing.mds import Output
+from hgocean.ocean.importing.source import FieldFile, Notify, Source
+from hgocean.ocean.limits import MAX_RECORDS
+from hgocean.ocean.netcdf import is_netcdf
+from hgocean.ocean.regrid import fill_holes
+from hgocean.ocean.year import Averaging, Yearly
+
+# Where these are exactly 0 all year, or from some depth to the floor, the file's maker had land.
+_ZERO_MEANS_LAND = {"no3", "po4", "si", "fe", "o2", "salinity", "wind_speed", "shortwave", "dust_iron"}
+_FILL_VALUES = (-999.0, -9999.0, -99999.0)
+
+
+def read_field(given: FieldFile, source: Source, averaging: Averaging, notify: Notify) -> Yearly:
+    name, grid = given.name, source.grid
+    if not given.path.is_file():
+        return _constant(given, source)
+    if is_netcdf(given.path):
+        from hgocean.ocean.importing.cf_extra import regridded
+
+        records = regridded(given, grid, averaging)
+    else:
+        records = _binary(given, source)
+    wet = in_water(name, grid)
+    land = np.zeros(wet.shape, bool)
+    if name in _ZERO_MEANS_LAND:
+        land = np.all([~wet | (values == 0) for values in records], axis=0)
+        land = np.logical_and.accumulate(land[::-1])[::-1] if land.ndim == 3 else land
+        land &= not land.all()  # a field of zeros is meant
+    holes = wet & (land | np.any([np.isnan(values) for values in records], axis=0))
+    if holes.any():
+        notify(
+            f"{given.path.name}: {holes.sum()} of {wet.sum()} wet cells had no {name} and were filled from "
+            f"neighbours, the first at {grid.describe_cell(*np.argwhere(holes)[0])}"
+        )
+    hint = f" (read as {given.units})" if given.units else " (if in other units, add ,units=...)"
+    filled = records.map(lambda values: fill_holes(np.where(land | ~wet, np.nan, values), grid))
+    return filled.map(lambda values: checked(name, values, grid, f"{given.path}{hint}"))
+
+
+def _constant(given: FieldFile, source: Source) -> Yearly:
+    units, place = FIELDS[given.name].units, f"--field {given.name}"
+    try:
+        value = float(str(given.path))
+    except ValueError:
+        raise InputError(f"{given.path}: no such file ({place})") from None
+    factor, offset = conversion(given.name, given.units or units, units, place)
+    return Yearly.of([checked(given.name, np.array(value * factor + offset), source.grid, place)])
+
+
+def _binary(given: FieldFile, source: Source) -> Yearly:
+    field, grid = FIELDS[given.name], source.grid
+    shape = grid.shape if "depth" in field.dimensions else grid.shape[1:]
+    factor, offset = conversion(given.name, given.units or field.units, field.units, given.path)
+
+    def convert(stored: np.ndarray) -> np.ndarray:
+        with np.errstate(invalid="ignore"):
+            values = source.orient(stored.astype(float).reshape(shape))
+        values[np.isin(values, _FILL_VALUES) | (np.abs(values) > 9e19)] = np.nan
+        return values * factor + offset
+
+    header = given.path.with_suffix(".meta")
+    if header.is_file():
+        return _described(Output((header,)), given, shape).map(convert)
+    readings = [reading.map(convert) for reading in _raw_readings(given.path, shape)]
+    wet, (low, high) = in_water(given.name, grid), field.limits
+
+    def nonsense(reading: Yearly) -> float:
+        values = reading[0][wet]
+        return float(np.mean(~((values >= low) & (values <= high))))
+
+    # Twelve records of float64 are as long as 24 of float32, but only one reading makes sense.
+    return min(readings, key=lambda reading: (len(reading) not in (1, 12), nonsense(reading)))
+
+
+def _described(output: Output, given: FieldFile, shape: tuple[int, ...]) -> Yearly:
+    meta = output.meta
+    if math.prod(meta.shape) != math.prod(shape) or meta.shape[-2:] != shape[-2:]:
+        raise InputError(f"{given.path}: has {meta.shape} cells, and {given.name} needs {shape}")
+    records = list(range(meta.records))
+    if len(meta.names) > 1:
+        if given.variable not in meta.names:
+            raise InputError(f"{given.path}: add ,variable= with one of {', '.join(meta.names)}")
+        records = records[meta.names.index(given.variable) :: len(meta.names)]
+    return Yearly(len(records), lambda record: output.at(records[record]).read())
+
+
+def _raw_readings(path: Path, shape: tuple[int, ...]) -> list[Yearly]:
+    size, readings = path.stat().st_size, []
+    for dtype in map(np.dtype, (">f4", ">f8")):
+        records, rest = divmod(size, math.prod(shape) * dtype.itemsize)
+        if rest == 0 and 1 <= records <= MAX_RECORDS:
+            try:
+                readings.append(Yearly.of(np.memmap(path, dtype, "r", shape=(records, *shape))))
+            except OSError as error:
+                raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    if not readings:
+        raise InputError(
+            f"{path}: its {size:,} bytes are not 1 to {MAX_RECORDS} records of "
+            f"{' x '.join(map(str, shape))} big-endian float32 or float64"
+        )
+    return readings

@@ -1,0 +1,128 @@
+"""Which files of a MITgcm run hold which field, and for what time of year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+import cftime
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.importing.mds import Output, find_outputs
+from hgocean.ocean.importing.namelist import Namelist
+from hgocean.ocean.limits import MAX_RECORDS
+from hgocean.ocean.year import elapsed_years, middles_before, year_of
+from hgocean.units import SECONDS_PER_DAY
+
+# Each field's key in data.off, then its names as a diagnostic, a time average and a snapshot, best first.
+NAMES = {
+    "u": ("UvelFile", "UVELMASS", "UVEL", "uVeltave", "U"),
+    "v": ("VvelFile", "VVELMASS", "VVEL", "vVeltave", "V"),
+    "temperature": ("ThetFile", "THETA", "Ttave", "T"),
+    "salinity": ("SaltFile", "SALT", "Stave", "S"),
+    "kwx": ("GMwxFile", "GM_Kwx", "GM_Kwx-T"),
+    "kwy": ("GMwyFile", "GM_Kwy", "GM_Kwy-T"),
+    "kwz": ("GMwzFile", "GM_Kwz", "GM_Kwz-T"),
+    "convection": ("ConvFile", "CONVADJ", "Convtave"),
+    "kz": ("KPP_DiffSFile", "KPPdiffS", "KPPdiffKzS-T", "GGL90Kr"),
+    "ice_fraction": ("IceFile", "SIarea", "AREAtave"),
+}
+_CALENDARS = {"gregorian": "proleptic_gregorian", "noleapyear": "noleap", "model": "360_day"}
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str  # MITgcm's name for it
+    outputs: list[Output]
+    middles: np.ndarray  # years
+
+
+def find_series(folder: Path, data: Namelist) -> dict[str, Series]:
+    """What `data.off` names; for a run that made its own flow, the output in and just below the folder."""
+    offline = Namelist(folder / "data.off")
+    if offline.text("UvelFile"):
+        keys = {name: labels[0] for name, labels in NAMES.items() if offline.text(labels[0])}
+        return {name: _offline_series(offline, data, key) for name, key in keys.items()}
+    found = dict(_timed_outputs(folder))
+    labels = {name: next((n for n in names[1:] if n in found), None) for name, names in NAMES.items()}
+    return {name: _online_series(label, found[label], data) for name, label in labels.items() if label}
+
+
+def _time_step(data: Namelist) -> float:
+    key = data.first_of("deltaTClock", "deltaT", "deltaTtracer", "dTtracerLev", "deltaTmom")
+    return data.number(key, 0.0) if key else 0.0
+
+
+def _offline_series(offline: Namelist, data: Namelist, key: str) -> Series:
+    period = offline.number("offlineForcingPeriod", 2592000.0)
+    cycle = offline.number("offlineForcingCycle", 31104000.0)
+    step = offline.number("deltaToffline", _time_step(data))
+    if not (1e-3 < step <= period <= cycle < (MAX_RECORDS + 0.5) * period < 1e15):
+        raise InputError(
+            f"{offline.path}: deltaToffline, offlineForcingPeriod and offlineForcingCycle must be positive "
+            f"and in rising order, with at most {MAX_RECORDS} periods in the cycle"
+        )
+    count, years = round(cycle / period), cycle / SECONDS_PER_DAY / 365
+    if count > 1 and not abs(years / max(round(years), 1) - 1) < 0.02:
+        raise InputError(
+            f"{offline.path}: offlineForcingCycle is {cycle / SECONDS_PER_DAY:g} days, not whole years"
+        )
+    start = round(offline.number("offlineIter0", data.number("nIter0", 0)))
+    prefix = offline.path.parent / offline.text(key)
+    available = find_outputs(prefix.parent).get(prefix.name, {})
+    iterations = [start + record * round(period / step) for record in range(1, count + 1)]
+    for iteration in iterations:
+        if iteration not in available:
+            raise InputError(
+                f"{prefix}.{iteration:010d}.meta: no such file, and {key} in {offline.path.name} needs it"
+            )
+    seconds = (np.arange(count) + 0.5) * period + offline.number("offlineTimeOffset", 0.0)
+    return Series(prefix.name, [available[i] for i in iterations], seconds / cycle * max(round(years), 1))
+
+
+def _timed_outputs(folder: Path) -> Iterator[tuple[str, dict[int, Output]]]:
+    """Snapshots come first, so that a mean of the same diagnostic takes their place."""
+    streams = []
+    for place in (*sorted(inner for inner in folder.iterdir() if inner.is_dir()), folder):
+        for prefix, outputs in find_outputs(place).items():
+            timed = {iteration: output for iteration, output in outputs.items() if iteration is not None}
+            if timed and not prefix.startswith("pickup"):
+                streams.append((timed[max(timed)].meta, prefix, timed))
+    streams.sort(key=lambda stream: (len(set(stream[0].interval)), len(stream[0].shape), len(stream[2])))
+    for meta, prefix, timed in streams:
+        for record, label in enumerate(meta.names or (prefix,)):
+            yield label, {iteration: output.at(record) for iteration, output in timed.items()}
+
+
+def _online_series(label: str, timed: dict[int, Output], data: Namelist) -> Series:
+    iterations = sorted(timed)
+    outputs = [timed[iteration] for iteration in iterations]
+    intervals = [output.meta.interval for output in outputs]
+    if len(outputs) == 1:
+        return Series(label, outputs, np.array([0.5]))
+    if all(len(set(interval)) == 2 for interval in intervals):
+        seconds = np.array([np.mean(interval) for interval in intervals])
+    elif all(intervals):
+        seconds = middles_before(np.array([interval[0] for interval in intervals]))
+    elif _time_step(data) > 0:
+        seconds = middles_before(np.array(iterations) * _time_step(data) + data.number("baseTime", 0.0))
+    else:
+        raise InputError(f"{outputs[0].place}: has no time, and there is no deltaT in `data` to give it one")
+    if not (np.abs(seconds) < 1e13).all():
+        raise InputError(f"{outputs[0].place}: the times of {label} are not finite, or absurd")
+    return Series(label, outputs, _years(seconds, Namelist(data.path.with_name("data.cal"))))
+
+
+def _years(seconds: np.ndarray, cal: Namelist) -> np.ndarray:
+    if "startDate_1" not in cal:
+        return elapsed_years(seconds / SECONDS_PER_DAY)
+    name, day = cal.text("TheCalendar", "gregorian"), int(cal.number("startDate_1", 0))
+    if name.lower() not in _CALENDARS:
+        raise InputError(f"{cal.path}: the calendar {name!r} is not one of gregorian, noLeapYear and model")
+    try:
+        start = cftime.datetime(day // 10000, day // 100 % 100, day % 100, calendar=_CALENDARS[name.lower()])
+    except (ValueError, OverflowError):
+        raise InputError(f"{cal.path}: startDate_1 must be a date as YYYYMMDD, not {day}") from None
+    by_month = np.median(np.diff(seconds)) > 27 * SECONDS_PER_DAY
+    return np.array([year_of(start + timedelta(seconds=float(s)), bool(by_month)) for s in seconds])

@@ -1,0 +1,73 @@
+"""What every reader of another model's output hands on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.fields import FIELDS
+from hgocean.ocean.grid import Grid
+from hgocean.ocean.year import Yearly
+
+Notify = Callable[[str], None]
+
+FLOW_NAMES = ("u_transport", "v_transport", "w_transport")
+# `--field` with these tells the NetCDF reader where to look; with any other name it adds or replaces a field.
+LAYOUT_NAMES = ("u", "v", "floor_depth")
+FIELD_NAMES = (*LAYOUT_NAMES, *(name for name in FIELDS if name not in FLOW_NAMES))
+
+
+@dataclass(frozen=True)
+class FieldFile:
+    """One `--field`. A `path` that is a number, and names no file, stands for a constant."""
+
+    name: str
+    path: Path
+    units: str | None = None
+    variable: str | None = None
+
+
+@dataclass
+class Source:
+    """`fields` are checked, on the grid, and named and in units as `SOURCE_FIELDS` says."""
+
+    description: str
+    grid: Grid
+    fields: dict[str, Yearly] = field(default_factory=dict)  # its "kz" is mixing above the background
+    background_kz: np.ndarray | None = None  # m2 s-1; broadcasts to (depth, lat, lon)
+    # Takes a raw array from the source's own order of cells to the grid's.
+    orient: Callable[[np.ndarray], np.ndarray] = np.asarray
+    taken: tuple[str, ...] = ()  # the `--field` names that the reader has already dealt with
+
+    def replace(self, name: str, year: Yearly) -> None:
+        """The eddy tensor is proportional to kh, so it follows a new one."""
+        if name == "kh" and "kh" in self.fields:
+            old = self.fields["kh"][0]
+            ratio = year.resampled(1)[0] / np.where(old > 0, old, np.inf)
+            for part in self.fields.keys() & {"kwx", "kwy", "kwz"}:
+                self.fields[part] = self.fields[part].map(ratio.__mul__)
+        self.fields[name] = year
+
+
+def unsupported(place: object, kind: str, evidence: str) -> InputError:
+    return InputError(
+        f"{place}: {kind} is not supported ({evidence}); hgocean needs a latitude-longitude grid with "
+        "fixed depth levels and open water from the surface to the floor"
+    )
+
+
+def floor_from_thickness(thickness: np.ndarray, depth_edges: np.ndarray, place: object) -> np.ndarray:
+    """The depth of each column, from each cell's wet share of its level (MITgcm's hFacC)."""
+    if not ((thickness >= 0) & (thickness <= 1 + 1e-6)).all():
+        raise InputError(f"{place}: wet fractions must lie between 0 and 1")
+    wet = thickness > 0
+    roofed = wet[1:] & (thickness[:-1] < 1 - 1e-5)
+    if roofed.any():
+        cell = tuple(int(i) for i in np.argwhere(roofed)[0])
+        raise unsupported(place, "an ice-shelf cavity or overhang", f"cell {cell} is solid, with water below")
+    last = np.maximum(wet.sum(axis=0) - 1, 0)
+    share = np.take_along_axis(thickness, last[None], axis=0)[0]
+    partial = depth_edges[last] + share * np.diff(depth_edges)[last]
+    return np.where(share > 1 - 1e-6, depth_edges[last + 1], partial)
