@@ -1,4 +1,4 @@
-"""Ocean basins for any longitude and latitude. The borders are model-drawn, and run over land where they can."""
+"""Ocean basins for any longitude and latitude. The borders are model-drawn, mostly over land."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,8 @@ SOUTHERN_LIMIT = -50.0
 
 # Corners as longitude and latitude. An earlier outline wins, and what is in none is Pacific.
 _OUTLINES = {
-    "mediterranean": "-5.6 34, -5.6 38, -1 42, 2 44, 10 47, 40 48, 43 42, 38 36, 36 30.7, 32 30.5, 20 28, 0 32",
+    "mediterranean": "-5.6 34, -5.6 38, -1 42, 2 44, 10 47, 40 48, 43 42, 38 36, 36 30.7, 32 30.5, "
+    "20 28, 0 32",
     "arctic": f"31 62, 31 {ARCTIC_LIMIT}, 50 {ARCTIC_LIMIT}, 50 62",  # the White Sea
     "atlantic": "-68 -91, -68 -54.5, -71 -52, -70 -20, -75 -5, -76 5, -77.5 8.2, -79 9.3, -80 8.9, -81 8.5, "
     "-83 9.3, -85 11, -86 14, -91 15.5, -94.5 17.2, -99 19, -105 30, -110 50, -110 67, 31 67, 31 50, "

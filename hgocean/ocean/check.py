@@ -1,4 +1,4 @@
-"""`hgocean ocean check`: reads every value of an ocean file and says whether it can be run, and how it flows."""
+"""`hgocean ocean check`: reads every value of an ocean file; says if it can be run, and how it flows."""
 
 import os
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Make a flow exactly divergence-free, so that transport conserves mass and keeps a uniform tracer uniform."""
+"""Make a flow exactly divergence-free, so that transport keeps both mass and a uniform tracer."""
 
 import math
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""A latitude-longitude C grid with partial bottom cells. Arrays are (depth, lat, lon), top and south first."""
+"""A latitude-longitude C grid with partial bottom cells. Arrays are (depth, lat, lon), top, south first."""
 
 from dataclasses import dataclass
 from functools import cached_property

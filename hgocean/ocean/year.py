@@ -34,6 +34,9 @@ class Yearly:
     def map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Yearly":
         return Yearly(self.count, lambda record: change(self.read(record)))
 
+    def times(self, factor: np.ndarray | float) -> "Yearly":
+        return self.map(lambda values: factor * values)
+
     def resampled(self, count: int) -> "Yearly":
         """In another number of parts, with the same annual mean."""
         if count == self.count:

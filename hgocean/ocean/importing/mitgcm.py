@@ -38,7 +38,7 @@ def read_mitgcm(folder: Path, averaging: Averaging, notify: Notify) -> Source:
         notify("the output spans more than a year and all of it is averaged; --time last-year takes the end")
     for name, area in (("u", grid.west_face_area()), ("v", grid.south_face_area())):
         area = _face_area(name, area, series[name], grid, files)
-        source.fields[f"{name}_transport"] = source.fields.pop(name).map(area.__mul__)
+        source.fields[f"{name}_transport"] = source.fields.pop(name).times(area)
     _add_starting_hydrography(source, data, notify)
     _combine_vertical_mixing(source, data, notify)
     _set_eddy_diffusivity(source, folder, notify)
@@ -122,7 +122,7 @@ def _combine_vertical_mixing(source: Source, data: Namelist, notify: Notify) -> 
         if kappa <= 0:
             kappa = 10.0
             notify(f"no ivdc_kappa in `data`: convection mixes at {kappa:g} m2/s")
-        parts.append(source.fields.pop("convection").map(lambda share: kappa * share))
+        parts.append(source.fields.pop("convection").times(kappa))
     if parts:
         count = max(map(len, parts))
         parts = [part.resampled(count) for part in parts]
@@ -145,4 +145,4 @@ def _set_eddy_diffusivity(source: Source, folder: Path, notify: Notify) -> None:
     if factor != 1 and {"kwx", "kwy"} <= source.fields.keys():
         notify(f"the eddy flux is recast in skew form with K_GM = K_Redi = {redi:g} m2/s")
         for name in ("kwx", "kwy"):
-            source.fields[name] = source.fields[name].map(lambda values: factor * values)
+            source.fields[name] = source.fields[name].times(factor)

@@ -47,7 +47,7 @@ class Source:
             old = self.fields["kh"][0]
             ratio = year.resampled(1)[0] / np.where(old > 0, old, np.inf)
             for part in self.fields.keys() & {"kwx", "kwy", "kwz"}:
-                self.fields[part] = self.fields[part].map(ratio.__mul__)
+                self.fields[part] = self.fields[part].times(ratio)
         self.fields[name] = year
 
 
