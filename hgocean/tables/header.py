@@ -1,11 +1,15 @@
 """Finding the header among titles, comments and empty rows."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from hgocean.tables.names import fold, stem
+from hgocean.tables.names import clean, fold, stem
+from hgocean.tables.units import TISSUE, WATER
 
 HEAD_ROWS = 200  # the header must be among this many rows, leading comments aside
+_RDB_FORMAT = re.compile(r"\d+[sdn]")  # the row under the header of a USGS file: 5s, 15s, 10d
+
 Recogniser = Callable[[str], bool]
 
 
@@ -34,3 +38,18 @@ def find_header(rows: Sequence[Sequence[str]], expected: Recogniser) -> Header |
     if max(matches):
         return Header(max(matches), matches.index(max(matches)))
     return Header(0, next(position for position, row in enumerate(filled) if 2 * len(row) > fullest))
+
+
+def column_names(rows: Sequence[Sequence[str]]) -> tuple[list[str], int]:
+    """The names in the first row, and how many rows the header takes. A row of units joins the names."""
+    names = [" ".join(clean(cell).split()) for cell in rows[0]]
+    second = [clean(cell) for cell in rows[1]] if len(rows) > 1 else []
+    if any(second) and all(_RDB_FORMAT.fullmatch(cell) for cell in second if cell):
+        return names, 2
+    pairs = list(zip(names, second + [""] * len(names), strict=False))
+    units = [name for name, cell in pairs if WATER.factor(cell) or TISSUE.factor(cell)]
+    if units and not any("unit" in fold(name) for name in units) and not re.search(r"\d\b", " ".join(second)):
+        return [
+            f"{name} ({cell.strip('()[]')})" if cell not in ("", name) else name for name, cell in pairs
+        ], 2
+    return names, 1

@@ -41,6 +41,7 @@ class Notation(NamedTuple):
 
     decimal: str | None  # "." or ","; None if nothing shows it
     grouped: bool  # the other mark is known to separate thousands
+    point_is_decimal: bool = False  # even where commas are too
 
 
 class UndecidedError(ValueError):
@@ -80,6 +81,10 @@ def read_cell(cell: str, notation: Notation) -> Reading:
             return Reading(math.nan)
         if fold(cell) in _NOT_DETECTED or cell == "<":
             return Reading(math.nan, below=True)
+        if cell.startswith("="):
+            raise ValueError(
+                f"{shown(cell)} is a formula with no saved result; open the file and save it again"
+            )
         raise ValueError(f"{shown(cell)} is not a number")
     before, digits, exponent, after = match.groups()
     digits = _with_point(digits, notation, bool(exponent), cell)
@@ -93,7 +98,7 @@ def read_cell(cell: str, notation: Notation) -> Reading:
 def _with_point(digits: str, notation: Notation, scientific: bool, cell: str) -> str:
     if _EITHER.fullmatch(digits) and not scientific:
         mark = digits[-4]
-        if notation.decimal == mark:
+        if notation.decimal == mark or (mark == "." and notation.point_is_decimal):
             return digits.replace(",", ".")
         if notation.decimal and notation.grouped:
             return digits.replace(mark, "")

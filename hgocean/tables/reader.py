@@ -8,8 +8,7 @@ See `table.Table` for the rest, and `options` for the flags that settle what a f
 """
 
 import itertools
-import re
-from collections import Counter
+import statistics
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +18,7 @@ import pandas as pd
 
 from hgocean.errors import InputError
 from hgocean.tables import delimited, text
-from hgocean.tables.header import HEAD_ROWS, Header, Recogniser, find_header, recogniser
+from hgocean.tables.header import HEAD_ROWS, Header, Recogniser, column_names, find_header, recogniser
 from hgocean.tables.names import clean, shown
 from hgocean.tables.table import ReadOptions, Table
 
@@ -34,7 +33,8 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed with gzip",
     b"\x89HDF": "an HDF5 or NetCDF file",
 }
-_RDB_FORMAT = re.compile(r"\d+[sdn]")  # the row under the header of a USGS file: 5s, 15s, 10d
+
+_Row = tuple[int, list[str]]  # its number, and its cells
 
 
 @dataclass
@@ -91,13 +91,19 @@ def _open_sheet(
 
 
 def _choose_sheet(path: Path, expected: Recogniser, wanted: str | None) -> _Sheet:
-    from hgocean.tables import workbook
+    """The sheet asked for, or the visible one whose header has the most expected names."""
+    from hgocean.tables.workbook import Workbook
 
-    every = workbook.sheets(path)
-    titles = [title for title in every if wanted is None or title.casefold() == wanted.casefold()]
+    book = Workbook(path)
+    if wanted is None:
+        titles = [title for title in book.titles if title not in book.hidden]
+    else:
+        titles = [title for title in book.titles if title.casefold() == wanted.casefold()]
     if not titles:
-        raise InputError(f"{path}: no sheet '{wanted}'; it has {', '.join(map(shown, every))}")
-    sheets = {title: _open_sheet(f"{path}, sheet {shown(title)}", every[title], expected) for title in titles}
+        raise InputError(f"{path}: no sheet '{wanted or ''}'; it has {', '.join(map(shown, book.titles))}")
+    sheets = {
+        title: _open_sheet(f"{path}, sheet {shown(title)}", book.rows(title), expected) for title in titles
+    }
     matches = {title: sheet.header.matches for title, sheet in sheets.items() if sheet.header}
     best = [title for title, count in matches.items() if count == max(matches.values())]
     if len(best) > 1:
@@ -111,45 +117,67 @@ def _choose_sheet(path: Path, expected: Recogniser, wanted: str | None) -> _Shee
 def _collect(sheet: _Sheet, loaded: Recogniser, options: ReadOptions) -> Table:
     if sheet.header is None:
         raise InputError(f"{sheet.name}: there is no table in it (it is empty)")
-    columns = [" ".join(clean(cell).split()) for cell in sheet.head[sheet.header.position]]
+    columns, header_rows = column_names(sheet.head[sheet.header.position :])
     positions = {name: position for position, name in enumerate(columns) if name and loaded(name)}
     parts: dict[str, list[np.ndarray]] = {name: [] for name in positions}
     numbers: list[int] = []
-    body = _data_rows(sheet, sheet.header.position, len(columns))
+    notes: list[str] = []
+    preview: dict[str, set[str]] = {}
+    body = _data_rows(sheet, sheet.header.position, header_rows, notes)
     while chunk := list(itertools.islice(body, max(_CHUNK_CELLS // len(columns), 1))):
         numbers.extend([number for number, _ in chunk])
         if len(numbers) * len(positions) > MAX_CELLS:
             raise InputError(f"{sheet.name}: the table is too large: the limit is {MAX_CELLS:,} cells")
         for name, position in positions.items():
             parts[name].append(_cleaned([row[position] for _, row in chunk]))
+        if not preview:
+            preview = {name: {clean(row[at]) for _, row in chunk} for at, name in enumerate(columns) if name}
     if not numbers:
-        raise InputError(f"{sheet.name}: there are no rows under the header")
+        header = ", ".join(map(shown, columns[:8]))
+        raise InputError(f"{sheet.name}: there are no rows under the header ({header})")
     cells = {name: np.concatenate(parts.pop(name)) for name in positions}
-    return Table(sheet.name, columns, cells, np.array(numbers), options, sheet.separator)
+    table = Table(sheet.name, columns, cells, np.array(numbers), options, sheet.separator, preview)
+    for note in notes:
+        table.note(note)
+    return table
 
 
-def _data_rows(sheet: _Sheet, header_at: int, width: int) -> Iterator[tuple[int, list[str]]]:
-    """Numbered rows of at least `width` cells, less empty rows, comments and repeats of the header."""
-    header, below = sheet.head[header_at], sheet.head[header_at + 1 :]
-    first = sheet.skipped + header_at + 2
-    if below and any(below[0]) and all(_RDB_FORMAT.fullmatch(cell) for cell in below[0] if cell):
-        below, first = below[1:], first + 1
-    usual = Counter(len(row) for row in below if row).most_common(1)
+def _data_rows(sheet: _Sheet, header_at: int, header_rows: int, notes: list[str]) -> Iterator[_Row]:
+    """Rows at least as wide as the header, less empty rows, comments, repeats of the header and footnotes."""
+    header, below = sheet.head[header_at], sheet.head[header_at + header_rows :]
+    width, first = len(header), sheet.skipped + header_at + header_rows + 1
+    usual = statistics.mode([len(row) for row in below if len(row) > 1] or [width])
+    wide = sum(map(bool, header)) > 2
+    lone: list[_Row] = []  # only the first cell is filled: footnotes, unless a fuller row follows
     for number, row in enumerate(itertools.chain(below, sheet.rest), start=first):
         if not row or row == header:
             continue
-        lead = row[0].strip()
-        if (not lead or lead[0] == "#") and not "".join(row[1:]).strip():
-            continue
-        if len(row) < width:
-            row += [""] * (width - len(row))
-        elif len(row) > width and sheet.separator:
-            if "".join(row[width:]).strip() or (usual and len(row) != usual[0][0]):
-                raise InputError(
-                    f"{sheet.name}, row {number}: {len(row)} cells under a header of {width}; "
-                    f"a cell that holds {sheet.separator!r}, as in a decimal comma, must be in quotes"
-                )
+        if not (row[-1].strip() and len(row) > 1) and not "".join(row[1:]).strip():
+            lead = clean(row[0])
+            if not lead or lead.startswith("#"):
+                continue
+            if wide:
+                lone.append((number, row + [""] * (width - len(row))))
+                continue
+        if len(row) != width or width != usual:
+            _fit_to_header(sheet, (number, row), width, usual, notes)
+        if lone:
+            yield from lone
+            lone.clear()
         yield number, row
+    if lone:
+        notes.append(f"{sheet.name}, row {lone[0][0]}: taken as a footnote: {shown(lone[0][1][0])}")
+
+
+def _fit_to_header(sheet: _Sheet, numbered: _Row, width: int, usual: int, notes: list[str]) -> None:
+    """`usual` is the length of most rows, which differs from `width` if they end in a separator."""
+    number, row = numbered
+    place = f"{sheet.name}, row {number}: {len(row)} cells under a header of {width}"
+    if sheet.separator and (len(row) > max(width, usual) or "".join(row[width:]).strip()):
+        raise InputError(f"{place}; a cell that holds {sheet.separator!r} must be in quotes")
+    if sheet.separator and len(row) < min(width, usual) and not notes:
+        notes.append(f"{place}; the missing ones were taken to be the last")
+    row += [""] * (width - len(row))
 
 
 def _cleaned(cells: list[str]) -> np.ndarray:

@@ -20,7 +20,13 @@ from hgocean.tables.numbers import MISSING, Notation, UndecidedError
 from hgocean.tables.units import Units
 
 T = TypeVar("T")
-_SAMPLE_ROWS = 2000  # of the other columns, searched for a decimal mark
+
+
+def add_note(notes: list[str], text: str) -> None:
+    """Tell the user once, on standard error, and keep the text for the report."""
+    if text not in notes:
+        notes.append(text)
+        logging.getLogger("hgocean").warning("note: %s", text)
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Table:
     rows: np.ndarray  # as a spreadsheet numbers them, from 1
     options: ReadOptions = field(default_factory=ReadOptions)
     separator: str = ""  # empty for a workbook
+    preview: dict[str, set[str]] = field(default_factory=dict)  # the first cells of every column
     notes: list[str] = field(default_factory=list)  # what was assumed in reading; already shown to the user
     whole: "Table | None" = None  # the table that this one was selected from
 
@@ -81,6 +88,13 @@ class Table:
         cells = {column: values[keep] for column, values in self.cells.items()}
         return replace(self, cells=cells, rows=self.rows[keep], whole=self._everything())
 
+    def filled(self, column: str, text: str) -> "Table":
+        """The table with `text` in the column's empty cells. The column is added if it is not there."""
+        old = self.cells.get(column)
+        new = np.full(len(self), text, dtype=object)
+        cells = self.cells | {column: new if old is None else np.where(self.is_missing(column), new, old)}
+        return replace(self, cells=cells, whole=None)
+
     def error(self, index: int, column: str | None, cause: str) -> InputError:
         """An error about the row at position `index`, for the caller to raise."""
         place = f", column {shown(column)}" if column else ""
@@ -93,9 +107,7 @@ class Table:
             raise self.error(index, column, f"{shown(self.cells[column][index])} {cause}")
 
     def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-            logging.getLogger("hgocean").warning(text)
+        add_note(self.notes, text)
 
     def text(self, column: str) -> np.ndarray:
         """The cells as an array of str objects; an empty cell is ""."""
@@ -203,9 +215,10 @@ class Table:
             return Notation("," if self.options.decimal == "comma" else ".", grouped=True)
         table = self._everything()
         distinct = pd.unique(table.cells[column])
-        if not self.separator or not any("," in cell for cell in distinct):
-            if self.separator in ("", ","):  # a workbook's own numbers always arrive with a point
-                return Notation(".", grouped=False)
-        others = (cell for cells in table.cells.values() for cell in cells[:_SAMPLE_ROWS])
+        if self.separator in ("", ",") and not any("," in cell for cell in distinct):
+            return Notation(".", grouped=False)
+        others = (cell for cells in table.preview.values() for cell in cells)
         usual = Notation(None if self.separator == ";" else ".", grouped=False)
-        return numbers.notation_of(distinct) or numbers.notation_of(others) or usual
+        shown_here = numbers.notation_of(distinct) or numbers.notation_of(others) or usual
+        # A workbook's own numbers arrive with a point, whatever its text cells use.
+        return shown_here if self.separator else shown_here._replace(point_is_decimal=True)

@@ -31,6 +31,10 @@ class Units:
         found = {self.factors[span] for span in spans if span in self.factors}
         return found.pop() if len(found) == 1 else None
 
+    def spelling(self, factor: float) -> str:
+        """A unit that has this multiplier."""
+        return "/".join(next(words for words, known in self.factors.items() if known == factor))
+
     def without_unit(self, header: str) -> str:
         """The header's words, less its unit: `THg water (ng/L)` gives `thg water`."""
         words = list(_words(header))

@@ -1,0 +1,249 @@
+"""`hgocean eqs`: derive and check water quality standards for mercury."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from hgocean.standards import layouts, output, thresholds
+from hgocean.standards.assess import assess
+from hgocean.standards.assess_report import assess_outcome
+from hgocean.standards.columns import Field, Filter, Request
+from hgocean.standards.derivation import Givens, derive
+from hgocean.standards.field_samples import Method, prepare
+from hgocean.standards.field_tables import FIELDS, REPEATS, Join, read_field_data
+from hgocean.standards.fit import fit
+from hgocean.standards.fit_report import fit_outcome
+from hgocean.standards.monitoring import read_monitoring
+from hgocean.standards.output import Outcome
+from hgocean.tables.options import add_read_options, read_options
+
+_BIOTA_HELP = "the biota standard: µg/kg wet, or a name from `eqs standard --list` (default: eu, 20)"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(required=True, metavar="VERB", dest="verb")
+    for name, summary, add_flags, run in (
+        ("standard", "a water standard from a biota standard and a BAF", _standard_flags, _standard),
+        ("fit", "a water standard from a table of fish and water samples", _fit_flags, _fit),
+        ("assess", "monitoring data against a standard, by site and year", _assess_flags, _assess),
+    ):
+        verb = verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        verb.add_argument("--json", action="store_true", help="print the results as JSON")
+        if name != "standard":
+            verb.add_argument(
+                "--out", type=Path, metavar="DIR", help="write a page, a workbook and CSV files"
+            )
+            verb.add_argument("--overwrite", action="store_true", help="replace earlier results in DIR")
+        add_flags(verb)
+        verb.set_defaults(run_verb=run)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    folder = getattr(arguments, "out", None)
+    if folder:
+        inputs = [
+            getattr(arguments, "file", folder),
+            *(Path(path) for path, _ in getattr(arguments, "join", ())),
+        ]
+        output.check_folder(folder, arguments.verb, arguments.overwrite, inputs)
+    outcome = arguments.run_verb(arguments)
+    written = [f"Wrote {output.write_folder(folder, outcome)} and the tables beside it."] if folder else []
+    if arguments.json:
+        sys.stdout.writelines(output.json_text(outcome))
+    else:
+        text, encoding = "\n".join(outcome.lines + written), sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding))
+    return 0
+
+
+def _within(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            what = "a whole number" if kind is int else "a number"
+            raise argparse.ArgumentTypeError(f"'{text}' is not {what} from {low:g} to {high:g}")
+        return value
+
+    return parse
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name.strip() and equals):
+        raise argparse.ArgumentTypeError(f"'{text}' needs the form NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _from_flags(kind: Any, arguments: argparse.Namespace) -> Any:
+    given = {field.name: getattr(arguments, field.name) for field in fields(kind)}
+    return kind(**{name: value for name, value in given.items() if value is not None})
+
+
+def _standard_flags(parser: argparse.ArgumentParser) -> None:
+    positive = _within(1e-9, 1e12)
+    parser.add_argument(
+        "--list", action="store_true", help="list the named standards, with dates and sources"
+    )
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--biota", metavar="UG_KG", help=_BIOTA_HELP)
+    add("--oral-toxicity", type=positive, metavar="MG_KG", help="lowest no-effect level in wet food, mg/kg")
+    add = parser.add_argument
+    add("--assessment-factor", type=_within(1, 1e6), metavar="X", help="divides the oral toxicity")
+    add(
+        "--bmf2",
+        type=positive,
+        metavar="X",
+        help="for the sea: magnification from fish to seals and seabirds",
+    )
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--log-baf", type=_within(-3, 12), metavar="X", help="log10 of the BAF at trophic level 4, L/kg")
+    add("--baf", type=positive, metavar="L_KG", help="the same BAF itself")
+    add("--bcf", type=positive, metavar="L_KG", help="bioconcentration factor; needs one of the next three")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--bmf", type=positive, metavar="X", help="magnification from algae to large fish")
+    add("--tmf", type=positive, metavar="X", help="magnification for each trophic level; it is cubed")
+    add(
+        "--d15n-slope",
+        type=_within(-1, 1),
+        metavar="X",
+        help="slope of log10 concentration on δ15N, for the TMF",
+    )
+
+
+def _standard(arguments: argparse.Namespace) -> Outcome:
+    if not arguments.list:
+        result = derive(_from_flags(Givens, arguments))
+        return Outcome("standard", "", "", result, result["steps"])
+    named = {"biota": thresholds.BIOTA, "water": thresholds.WATER}
+    lines = [
+        f"{one.name:<18}{one.value:g} {one.unit}: {one.applies_to}\n{'':<18}{one.source} ({one.date}); {one.status}"
+        for group in named.values()
+        for one in group
+    ]
+    return Outcome("standard", "", "", {key: list(map(asdict, group)) for key, group in named.items()}, lines)
+
+
+def _table_flags(parser: argparse.ArgumentParser, known: tuple[Field, ...], *, dates: bool = False) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or XLSX")
+    group = parser.add_argument_group(
+        "columns and rows", f"The fields are {', '.join(f.name for f in known)}."
+    )
+    for flag, metavar, text in (
+        ("--column", "FIELD=HEADER", "the column that holds a field"),
+        ("--assume", "FIELD=VALUE", "a field's value where the table gives none"),
+        ("--only", "COLUMN=A,B", "keep only the rows with one of these cells; * stands for any text"),
+        ("--exclude", "COLUMN=A,B", "drop the rows with one of these cells"),
+    ):
+        group.add_argument(flag, type=_pair, action="append", default=[], metavar=metavar, help=text)
+    add_read_options(parser, dates=dates)
+
+
+def _request(arguments: argparse.Namespace) -> Request:
+    filters = [Filter(True, *pair) for pair in arguments.only] + [
+        Filter(False, *pair) for pair in arguments.exclude
+    ]
+    return Request(dict(arguments.column), dict(arguments.assume), filters, read_options(arguments))
+
+
+def _fit_flags(parser: argparse.ArgumentParser) -> None:
+    _table_flags(parser, FIELDS)
+    add = parser.add_argument_group("method").add_argument
+    add("--biota", default="eu", metavar="UG_KG", help=_BIOTA_HELP)
+    join = "add another table's columns; KEY is a column of both, or OURS=THEIRS, or several with commas"
+    add("--join", nargs=2, action="append", default=[], metavar=("FILE", "KEY"), help=join)
+    add(
+        "--repeats",
+        choices=REPEATS,
+        help="for a key that a joined table repeats with other values (default: refuse)",
+    )
+    add(
+        "--baseline",
+        type=_names,
+        metavar="A,B",
+        help="species at the δ15N baseline (default: zooplankton or periphyton)",
+    )
+    add(
+        "--enrichment",
+        type=_within(0.5, 10),
+        metavar="X",
+        help="δ15N for each trophic level, ‰ (default: 3.4)",
+    )
+    add(
+        "--fish",
+        type=_names,
+        metavar="A,B",
+        help="the species or groups that are fish (default: by their names)",
+    )
+    add(
+        "--max-reliability",
+        type=int,
+        choices=range(1, 5),
+        help="the highest reliability index kept (default: 2)",
+    )
+    add("--keep-cartilaginous", action="store_true", help="keep sharks, rays and chimaeras")
+    add("--non-detects", choices=["drop", "half"], help="drop them (default), or use half the limit")
+    add(
+        "--accept-unfiltered",
+        action="store_true",
+        help="take unfiltered water as dissolved if it cannot be corrected",
+    )
+    add(
+        "--tmf-basis",
+        choices=["wet", "dry"],
+        help="for magnification (default: dry if all rows are, else wet)",
+    )
+    add(
+        "--resamples",
+        type=_within(0, 100_000, int),
+        metavar="N",
+        help="of sites, for intervals (default: 2000)",
+    )
+    add("--seed", type=_within(0, 2**63, int), metavar="N", help="of the resampling (default: 0)")
+
+
+def _fit(arguments: argparse.Namespace) -> Outcome:
+    method, standard = _from_flags(Method, arguments), thresholds.biota_threshold(arguments.biota)
+    joins = [
+        Join(Path(path), [(key.split("=")[0].strip(), key.split("=")[-1].strip()) for key in keys.split(",")])
+        for path, keys in arguments.join
+    ]
+    samples = prepare(read_field_data(arguments.file, joins, _request(arguments), method.repeats), method)
+    return fit_outcome(samples, method, standard, fit(samples, method, standard))
+
+
+def _water_flags(parser: argparse.ArgumentParser) -> None:
+    for flag, default, text in (
+        (
+            "--standard",
+            "rivm",
+            "for total Hg: ng/L, or a name from `eqs standard --list` (default: rivm, 0.07)",
+        ),
+        ("--mehg-standard", "rivm-mehg", "the same for MeHg (default: rivm-mehg, 0.004)"),
+    ):
+        parser.add_argument(flag, default=default, metavar="NG_L", help=text)
+
+
+def _water_standards(arguments: argparse.Namespace) -> dict[str, thresholds.Threshold]:
+    given = {"thg": arguments.standard, "mehg": arguments.mehg_standard}
+    return {analyte: thresholds.water_threshold(text, analyte) for analyte, text in given.items()}
+
+
+def _assess_flags(parser: argparse.ArgumentParser) -> None:
+    _water_flags(parser)
+    _table_flags(parser, layouts.FIELDS, dates=True)
+
+
+def _assess(arguments: argparse.Namespace) -> Outcome:
+    standards = _water_standards(arguments)
+    return assess_outcome(assess(read_monitoring(arguments.file, _request(arguments)), standards))

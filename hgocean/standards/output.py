@@ -1,0 +1,128 @@
+"""What every verb hands back, and how it reaches the terminal and the output folder."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hgocean import __version__
+from hgocean.errors import InputError
+from hgocean.report.page import Section, format_value, write_page
+from hgocean.tables.files import replacing
+from hgocean.tables.writers import write_csv, write_xlsx
+
+FORMAT_VERSION = 1  # of the JSON, and of the tables that share its names
+MAX_SHEET_CELLS = 300_000  # a larger table is in its CSV file only: workbooks are slow to write
+TERMINAL_ROWS = 40
+_ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verb: str
+    title: str
+    subtitle: str
+    document: dict[str, Any]  # the JSON; a DataFrame at the top level becomes a list of rows
+    lines: list[str]  # for the terminal
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    sections: Callable[[], Sequence[Section]] = list  # drawn only when a page is written
+
+
+def json_text(outcome: Outcome) -> Iterator[str]:
+    """Strict JSON in pieces, so that a million rows never stand in memory as dictionaries."""
+    yield f'{{\n  "format_version": {FORMAT_VERSION},\n  "hgocean_version": "{__version__}"'
+    for key, value in outcome.document.items():
+        yield f',\n  "{key}": '
+        if isinstance(value, pd.DataFrame):
+            yield from _json_rows(value)
+        else:
+            yield json.dumps(_plain(value), indent=2).replace("\n", "\n  ")
+    yield "\n}\n"
+
+
+def _json_rows(frame: pd.DataFrame) -> Iterator[str]:
+    yield "["
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        part = frame.iloc[start : start + _ROWS_AT_ONCE]
+        columns = [_json_cells(str(name), column) for name, column in part.items()]
+        rows = ",".join(f"\n    {{{', '.join(cells)}}}" for cells in zip(*columns, strict=True))
+        yield "," + rows if start else rows
+    yield "\n  ]" if len(frame) else "]"
+
+
+def _json_cells(name: str, column: pd.Series) -> list[str]:
+    codes, distinct = pd.factorize(column)  # the code of NaN is -1, which picks the null at the end
+    encode: Callable[[Any], str] = repr if column.dtype.kind in "if" else json.dumps
+    texts = [f'"{name}": {encode(value)}' for value in distinct.tolist()]
+    return np.array([*texts, f'"{name}": null'], object)[codes].tolist()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return (
+            None
+            if not math.isfinite(value)
+            else int(value)
+            if value % 1 == 0 and abs(value) < 1e15
+            else value
+        )
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def text_table(frame: pd.DataFrame, digits: int = 3) -> list[str]:
+    """Aligned lines. Control characters in users' text do not reach the terminal."""
+    columns = []
+    for name, column in frame.head(TERMINAL_ROWS).items():
+        cells = [
+            re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", format_value(value, digits)) for value in (name, *column)
+        ]
+        pad = str.rjust if column.dtype.kind in "iuf" else str.ljust
+        columns.append([pad(cell, max(map(len, cells))) for cell in cells])
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    more = len(frame) - TERMINAL_ROWS
+    return lines + [f"... and {more:,} more rows; --json and --out give them all"] * (more > 0)
+
+
+def check_folder(folder: Path, verb: str, overwrite: bool, inputs: Sequence[Path]) -> None:
+    """Before any work is done. A verb's files all begin with its name, so verbs can share a folder."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: --out needs a folder, and this is a file")
+    own = [path for path in sorted(folder.glob(f"{verb}[._]*")) if _is_output(path, verb)]
+    for path in own:
+        if any(source.exists() and path.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: the results could replace this input; choose another --out")
+    if own and not overwrite:
+        raise InputError(f"{own[0]}: exists; add --overwrite to replace it")
+
+
+def _is_output(path: Path, verb: str) -> bool:
+    return path.suffix in ((".html", ".json", ".xlsx") if path.stem == verb else (".csv", ".png"))
+
+
+def write_folder(folder: Path, outcome: Outcome) -> Path:
+    """The page with its figures, the JSON, and each table as CSV and in one workbook. Returns the page."""
+    page, sections = folder / f"{outcome.verb}.html", outcome.sections()
+    sheets = {}
+    for name, frame in outcome.tables.items():
+        path = folder / f"{outcome.verb}_{name}.csv"
+        write_csv(path, frame)
+        pointer = pd.DataFrame({"note": [f"These {len(frame):,} rows are in {path.name}."]})
+        sheets[name] = frame if frame.size <= MAX_SHEET_CELLS else pointer
+    about = {"title": outcome.title, "input": outcome.subtitle, "hgocean_version": __version__}
+    about["format_version"] = str(FORMAT_VERSION)
+    entries = [*about.items(), *(("note", note) for note in outcome.document.get("notes", ()))]
+    write_xlsx(page.with_suffix(".xlsx"), sheets | {"about": pd.DataFrame(entries, columns=["item", "text"])})
+    with replacing(page.with_suffix(".json")) as partial, partial.open("w", encoding="utf-8") as stream:
+        stream.writelines(json_text(outcome))
+    write_page(page, outcome.title, sections, subtitle=outcome.subtitle, figure_folder=folder)
+    return page
