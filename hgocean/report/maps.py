@@ -110,7 +110,8 @@ def _world(axes: Axes | None, title: str, centre_lon: float) -> Axes:
         axes.text(x[0] - 0.05 - abs(parallel) / 900, y[0], name, ha="right", va="center", size=7, color=_INK)
     for x, y in lines:
         axes.plot(x, y, color=_INK, linewidth=0.3, alpha=0.4, zorder=3)
-    axes.set(xlim=(-2.75, 2.75), ylim=(-1.34, 1.34), aspect="equal", title=title)
+    # The strip below the globe is for the colour bar; a layout engine would not keep room for it outside.
+    axes.set(xlim=(-2.75, 2.75), ylim=(-1.95, 1.34), aspect="equal", title=title)
     axes.set_axis_off()
     return axes
 
@@ -161,7 +162,7 @@ def _drawable(values: np.ndarray, norm: Normalize) -> np.ndarray:
 def _add_colour_bar(axes: Axes, colours: ScalarMappable, values: np.ndarray, label: str) -> Figure:
     low, high = colours.get_clim()
     extend = ("neither", "min", "max", "both")[int(np.any(values < low)) + 2 * int(np.any(values > high))]
-    bar = axes.inset_axes((0.2, -0.085, 0.6, 0.04))
+    bar = axes.inset_axes((-1.65, -1.56, 3.3, 0.11), transform=axes.transData)
     axes.figure.colorbar(colours, cax=bar, orientation="horizontal", label=label, extend=extend)
     figure = axes.figure.figure
     assert isinstance(figure, Figure)

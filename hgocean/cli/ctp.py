@@ -1,0 +1,77 @@
+"""`hgocean ctp`: coastal toxicity potentials of metals."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from hgocean.errors import InputError
+from hgocean.regions.fate_inputs import FateInputs, builtin_fate_inputs
+from hgocean.regions.files import read_regions
+from hgocean.regions.outlines import large_marine_ecosystems
+from hgocean.tables.options import add_read_options, read_options
+from hgocean.toxicity.assessment import assess
+from hgocean.toxicity.effects import derive_effects
+from hgocean.toxicity.metals import PAPER_METALS, SYMBOLS
+from hgocean.toxicity.output import PAGE, check_destination, write_results
+from hgocean.toxicity.species import read_species
+from hgocean.toxicity.waters import missing_columns, read_run_inputs, read_waters
+
+FEWEST_SAMPLES, MOST_SAMPLES = 40, 100_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", required=True, type=Path, metavar="DIR", help="folder for the tables, page and methods")
+    add("--run", type=Path, help="take the regions' inputs from this run (default: the built-in table)")
+    add(
+        "--waters", type=Path, metavar="FILE", help="your own waters, CSV or XLSX, laid out as ctp_inputs.csv"
+    )
+    add("--species", type=Path, metavar="FILE", help="your own toxicity tests, CSV or XLSX")
+    add("--regions", type=Path, metavar="FILE", help="outlines for the map, as a shapefile or GeoJSON")
+    add("--mercury", action="store_true", help="add Hg(II), which is outside the paper")
+    add(
+        "--samples", type=int, default=200, metavar="N", help="Monte Carlo samples, 0 for none (default: 200)"
+    )
+    add("--overwrite", action="store_true", help="replace earlier results in DIR")
+    add_read_options(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    if arguments.samples and not FEWEST_SAMPLES <= arguments.samples <= MOST_SAMPLES:
+        raise InputError(f"--samples {arguments.samples}: give 0, or {FEWEST_SAMPLES} to {MOST_SAMPLES}")
+    given = filter(None, (arguments.run, arguments.waters, arguments.species))
+    check_destination(arguments.out, given, arguments.overwrite)
+    regions = _regions(arguments)
+    tests = read_species(arguments.species, read_options(arguments)) if arguments.species else None
+    outlines = read_regions(arguments.regions) if arguments.regions else large_marine_ecosystems()
+
+    metals = SYMBOLS if arguments.mercury else PAPER_METALS
+    result = assess(regions, derive_effects(tests), metals, arguments.samples)
+    write_results(arguments.out, result, outlines, _sources(arguments))
+    waters = f"{len(regions)} region{'s' * (len(regions) > 1)}"
+    print(f"{len(metals)} metals in {waters}: {arguments.out / 'ctp.csv'}, {arguments.out / PAGE}")
+    return 0
+
+
+def _regions(arguments: argparse.Namespace) -> list[FateInputs]:
+    known = read_run_inputs(arguments.run) if arguments.run else list(builtin_fate_inputs().values())
+    if arguments.waters:
+        return read_waters(arguments.waters, known, read_options(arguments))
+    complete = [region for region in known if not missing_columns(region)]
+    for region in filter(missing_columns, known):
+        lack = f"{arguments.run}: {region.name!r} has no {', '.join(missing_columns(region))}"
+        if not complete:
+            raise InputError(f"{lack}; supply what is missing with --waters")
+        logging.getLogger("hgocean").warning(f"{lack}, and is left out; --waters can supply what is missing")
+    return complete
+
+
+def _sources(arguments: argparse.Namespace) -> dict[str, str]:
+    waters = [path.resolve().name for path in (arguments.waters, arguments.run) if path]
+    tests = [arguments.species.name] if arguments.species else []
+    return {
+        "Waters": ", then ".join([*waters, "the built-in table"]),
+        "Effect data": ", then ".join([*tests, "saltwater species of EnviroTox 2.0"]),
+        "Outlines": arguments.regions.name if arguments.regions else "approximate and model-drawn",
+        "Monte Carlo samples": str(arguments.samples),
+    }
