@@ -1,0 +1,58 @@
+"""Builds the ocean file for a grid spacing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from hgocean.ocean.builtin import mixing
+from hgocean.ocean.builtin.adjustment import adjust
+from hgocean.ocean.builtin.climatology import monthly_surface
+from hgocean.ocean.builtin.topography import make_grid
+from hgocean.ocean.continuity import close_flow
+from hgocean.ocean.file import write_ocean
+from hgocean.ocean.grid import Grid
+
+TRANSPORT_QUANTUM_PER_AREA_M_S = 1e-8  # of the largest cell, so that rounding is far below any real w
+
+
+def build_ocean(spacing: str, path: Path, progress: Callable[[str], None] = lambda _: None) -> None:
+    grid = make_grid(spacing)
+    attributes = {
+        "title": f"hgocean's built-in ocean, {spacing} degrees: a circulation derived from climatology",
+        "source": "ETOPO5, Levitus, COADS, US Navy winds, Esbensen and Kushnir (NOAA); sea ice (UCAR)",
+    }
+    write_ocean(path, grid, ocean_fields(grid, progress), attributes, compression=9)
+
+
+def ocean_fields(grid: Grid, progress: Callable[[str], None]) -> dict[str, np.ndarray]:
+    """Every field, rounded so that it compresses well."""
+    year = adjust(grid, progress)
+    quantum = 2.0 ** np.floor(np.log2(TRANSPORT_QUANTUM_PER_AREA_M_S * grid.area.max()))
+    flow = [
+        close_flow(grid, u, v, quantum)[:2] for u, v in zip(year.u_transport, year.v_transport, strict=True)
+    ]
+    u_transport, v_transport = np.stack(flow, axis=1)
+    water = list(zip(year.temperature, year.salinity, strict=True))
+    kh = mixing.lateral_diffusivity(grid)
+    kwx, kwy, kwz = np.stack([mixing.eddy_tensor(grid, *month, kh) for month in water], axis=1)
+    kz = np.array([mixing.vertical_diffusivity(grid, depth) for depth in year.mixed_layer])
+    # Rounding kwx and kwy down and kwz up keeps the tensor diffusive.
+    fields = {
+        "u_transport": u_transport,
+        "v_transport": v_transport,
+        "kwx": _keep_bits(kwx, 8, np.trunc),
+        "kwy": _keep_bits(kwy, 8, np.trunc),
+        "kwz": _keep_bits(kwz, 8, np.ceil),
+        "kz": _keep_bits(kz, 8, np.round),
+        "temperature": np.round(year.temperature * 64) / 64,
+        "salinity": np.round(year.salinity * 256) / 256,
+    }
+    for name in ("shortwave", "wind_speed", "ice_fraction"):
+        fields[name] = _keep_bits(monthly_surface(name, grid), 8, np.round)
+    return {name: values.astype(np.float32) for name, values in fields.items()} | {"kh": kh}
+
+
+def _keep_bits(values: np.ndarray, bits: int, rounding: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(rounding(mantissa * 2**bits), exponent - bits)

@@ -1,0 +1,105 @@
+"""Mixed layers, vertical diffusivity and the eddy tensor of one record of temperature and salinity.
+
+These work on any Grid. Temperature is potential, arrays are (depth, lat, lon), values in land are
+ignored, and results on top faces are 0 at the surface and in land.
+"""
+
+import gsw
+import numpy as np
+
+from hgocean.ocean.grid import Grid
+
+EDDY_DIFFUSIVITY_M2_S = 800.0
+LONGEST_STEP_S = 43200.0  # the explicit terms are kept stable for this transport step
+LATERAL_DIFFUSION_NUMBER = 0.3
+STEEPEST_SLOPE = 4e-3
+EDDY_RADIUS_M = 30e3  # a slope is tapered if it would reach the surface within this distance
+BACKGROUND_DEPTHS_M, BACKGROUND_DIFFUSIVITY_M2_S = [1500.0, 4000.0], [3e-5, 6e-5]
+MIXED_LAYER_COOLING_K = 0.5
+SMALLEST_DENSITY_STEP_KG_M3 = 0.03
+MIXED_LAYER_VELOCITY_M_S = 5e-4  # diffusivity per metre of mixed layer, about the peak of a K profile
+ENTRAINMENT_SHARE = 0.04  # e-folding depth of that diffusivity below the layer, as a share of its depth
+
+
+def lateral_diffusivity(grid: Grid) -> np.ndarray:
+    """kh in m2 s-1, (lat, lon): uniform, but less in cells too narrow for an explicit step."""
+    stiffness = 2 * LONGEST_STEP_S * (grid.west_distance**-2 + grid.south_distance**-2)
+    return np.minimum(EDDY_DIFFUSIVITY_M2_S, LATERAL_DIFFUSION_NUMBER / stiffness)
+
+
+def mixed_layer_depth(
+    grid: Grid, temperature: np.ndarray, salinity: np.ndarray, cooling: float = MIXED_LAYER_COOLING_K
+) -> np.ndarray:
+    """Depth in m at which water is denser than the top cell's would be after `cooling`, in K."""
+    water = _Water(grid, temperature, salinity)
+    threshold = np.maximum(cooling * water.expansion[0], SMALLEST_DENSITY_STEP_KG_M3)
+    excess = np.cumsum(water.density_step(axis=0), axis=0)
+    beyond = excess > threshold
+    level = beyond.argmax(axis=0)
+    above, below = (np.take_along_axis(excess, k[None], axis=0)[0] for k in (level - 1, level))
+    share = (threshold - above) / np.where(beyond.any(axis=0), below - above, 1.0)
+    depth = grid.depth[level - 1] + share * (grid.depth[level] - grid.depth[level - 1])
+    return np.minimum(np.where(beyond.any(axis=0), depth, np.inf), grid.floor_depth)
+
+
+def vertical_diffusivity(grid: Grid, mixed_layer: np.ndarray) -> np.ndarray:
+    """kz in m2 s-1 for mixed-layer depths (lat, lon), over a background that rises with depth."""
+    depth = grid.depth_edges[:-1, None, None]
+    background = np.interp(depth, BACKGROUND_DEPTHS_M, BACKGROUND_DIFFUSIVITY_M2_S)
+    layer = np.maximum(mixed_layer, 1.0)
+    decay = np.exp(-np.maximum(depth - layer, 0.0) / (ENTRAINMENT_SHARE * layer))
+    return (background + MIXED_LAYER_VELOCITY_M_S * layer * decay) * (grid.wet() & (depth > 0))
+
+
+def unstable(grid: Grid, temperature: np.ndarray, salinity: np.ndarray) -> np.ndarray:
+    """The top faces that have denser water above than below."""
+    return _Water(grid, temperature, salinity).density_step(axis=0) < 0
+
+
+def eddy_tensor(
+    grid: Grid, temperature: np.ndarray, salinity: np.ndarray, kh: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """kwx, kwy and kwz in m2 s-1: the skew-flux form with equal GM and Redi diffusivities `kh`.
+
+    The taper is that of Gerdes, Köberle and Willebrand (1991). It keeps kwx² + kwy² <= 4 kh kwz,
+    so the tensor never sharpens a gradient.
+    """
+    water = _Water(grid, temperature, salinity)
+    spacing = np.diff(grid.depth, prepend=-grid.depth[0])[:, None, None]
+    stratification = np.maximum(water.density_step(axis=0) / spacing, 1e-8)
+    east = _at_top_faces(water.density_step(axis=2) / grid.west_distance, axis=2) / stratification
+    north = _at_top_faces(water.density_step(axis=1) / grid.south_distance, axis=1) / stratification
+    steepness = east**2 + north**2
+    limit = np.minimum(STEEPEST_SLOPE, grid.depth_edges[:-1, None, None] / EDDY_RADIUS_M)
+    tapered = kh * water.wet * np.minimum(1.0, limit**2 / np.maximum(steepness, 1e-30))
+    return 2 * tapered * east, 2 * tapered * north, tapered * steepness
+
+
+class _Water:
+    """Sea water whose equation of state is linearised about each cell, at that cell's pressure."""
+
+    def __init__(self, grid: Grid, temperature: np.ndarray, salinity: np.ndarray) -> None:
+        self.wet, self.periodic = grid.wet(), grid.periodic
+        self.salinity = gsw.SR_from_SP(np.where(self.wet, salinity, 35.0))
+        self.temperature = gsw.CT_from_pt(self.salinity, np.where(self.wet, temperature, 0.0))
+        density, alpha, beta = gsw.rho_alpha_beta(self.salinity, self.temperature, grid.depth[:, None, None])
+        self.expansion, self.contraction = density * alpha, density * beta
+
+    def density_step(self, axis: int) -> np.ndarray:
+        """Each cell's density less that of the one before it, at a common pressure; 0 at closed faces."""
+
+        def before(values: np.ndarray) -> np.ndarray:
+            return np.roll(values, 1, axis=axis)
+
+        haline = (self.contraction + before(self.contraction)) * (self.salinity - before(self.salinity))
+        thermal = (self.expansion + before(self.expansion)) * (self.temperature - before(self.temperature))
+        step = (haline - thermal) / 2 * (self.wet & before(self.wet))
+        if axis != 2 or not self.periodic:
+            np.moveaxis(step, axis, 0)[0] = 0.0
+        return step
+
+
+def _at_top_faces(gradient: np.ndarray, axis: int) -> np.ndarray:
+    """Mean of the four side faces around each top face, as the transport step takes it."""
+    centred = gradient + np.roll(gradient, -1, axis=axis)
+    return (centred + np.roll(centred, 1, axis=0)) / 4
