@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from hgocean.resources import shipped_folder
 # Borders are blended on a fixed 2 degree mesh, so that the fields do not depend on the ocean's spacing.
 _LON, _LAT = np.arange(1.0, 360, 2), np.arange(-89.0, 90, 2)
 _BLEND_SWEEPS = 12  # of diffusion; a border spreads like a Gaussian of about 4 degrees
+_AIR_SWEEPS = 100  # east and west only: the wind carries dust about 12 degrees past a border
 
 
 @cache
@@ -45,7 +47,10 @@ def surface_field(name: str, grid: Grid) -> np.ndarray:
         return _factor(name) * river_flux(loads, grid)
     # Dust spans two orders of magnitude; blending logarithms keeps the Southern Ocean poor in iron.
     bands = [np.interp(_LAT, field["latitudes"], np.log(values)) for values in field["regions"].values()]
-    blended = (np.array(bands)[:, :, None] * _weights(tuple(field["regions"]))).sum(axis=0)
+    weights = _weights(tuple(field["regions"]))
+    if len(weights) > 1:
+        weights = _blend(weights, _AIR_SWEEPS, axes=(-1,))
+    blended = (np.array(bands)[:, :, None] * weights).sum(axis=0)
     return _factor(name) * np.exp(_interpolate(blended, grid))
 
 
@@ -62,19 +67,19 @@ def _weights(regions: tuple[str, ...]) -> np.ndarray:
             left & inside & ((south <= _LAT) & (north > _LAT))[:, None] & (west <= _LON) & (east > _LON)
         )
         left &= ~masks[-1]
-    return _blend(np.array(masks, float))
+    return _blend(np.array(masks, float), _BLEND_SWEEPS, axes=(-1, -2))
 
 
-def _blend(weights: np.ndarray) -> np.ndarray:
+def _blend(weights: np.ndarray, sweeps: int, axes: tuple[int, ...]) -> np.ndarray:
     """Land takes from its neighbours but gives the sea nothing, so no water crosses Panama."""
     sea = _open_sea()
     sides = []
-    for shift, axis in ((1, -1), (-1, -1), (1, -2), (-1, -2)):
+    for shift, axis in product((1, -1), axes):
         rate = 0.18 * (np.roll(sea, shift, axis) | ~sea)
         if axis == -2:
             rate[min(shift, 0)] = 0.0  # the poles are not neighbours
         sides.append((shift, axis, rate))
-    for _ in range(_BLEND_SWEEPS):
+    for _ in range(sweeps):
         weights = weights + sum(
             rate * (np.roll(weights, shift, axis) - weights) for shift, axis, rate in sides
         )

@@ -39,8 +39,6 @@ def report_moves(placed: list[Placed], place: object) -> None:
     far, outside = sum(part.far for part in placed), sum(part.outside for part in placed)
     total = sum(part.cells.sum() for part in placed) + outside
     if far:
-        notice(
-            f"{place}: {far / total:.2%} of the load lies over {FAR_M / 1e3:g} km from this ocean's seas, and enters the nearest"
-        )
+        notice(f"{place}: {far / total:.2%} of the load was moved over {FAR_M / 1e3:g} km to reach the sea")
     if outside:
         notice(f"{place}: {outside / total:.2%} of the load lies outside the grid and is left out")

@@ -9,12 +9,13 @@ from hgocean.regions.outlines import Region, large_marine_ecosystems
 from hgocean.regions.overlap import covered_shares
 
 ELSEWHERE = 0  # the number given to rivers outside every region
+WORTH_A_NOTICE = 0.002  # share of the total load
 
 
 def river_flux(loads: dict[int, float], grid: Grid) -> np.ndarray:
-    """Load per m2, (lat, lon). A global grid gets the whole total; a regional one, its share of each region."""
+    """Load per m2. A global grid gets the whole total; a regional one, its share of each region."""
     wet, coast = grid.wet_levels > 0, _coast(grid)
-    placed, unclaimed, absent = np.zeros(wet.shape), np.ones(wet.shape), []
+    placed, unclaimed, absent = np.zeros(wet.shape), np.ones(wet.shape), {}
     for region in large_marine_ecosystems():
         share = covered_shares(region.outline, grid.lon_edges, grid.lat_edges)
         unclaimed -= share
@@ -26,16 +27,17 @@ def river_flux(loads: dict[int, float], grid: Grid) -> np.ndarray:
         elif load > 0:
             point = region.outline.representative_point()
             placed += place_loads(np.array([point.x]), np.array([point.y]), np.array([load]), grid).cells
-            absent.append(region.name)
+            absent[region.name] = load
     if grid.periodic:
         placed += _spread(loads[ELSEWHERE], np.maximum(unclaimed, 1e-12) * grid.area, coast, wet)
-    if absent and grid.periodic:
+    if grid.periodic and sum(absent.values()) > WORTH_A_NOTICE * placed.sum():
         notice(f"the ocean lacks {', '.join(absent)}; the rivers there enter the nearest sea")
     return placed / grid.area
 
 
 def _coast(grid: Grid) -> np.ndarray:
     west, south = grid.west_open_levels == 0, grid.south_open_levels == 0
+    south[0] = False  # the grid's own northern and southern edges are no coast
     return (grid.wet_levels > 0) & (west | np.roll(west, -1, axis=1) | south | np.roll(south, -1, axis=0))
 
 

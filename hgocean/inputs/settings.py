@@ -23,6 +23,9 @@ class InputFile(Section):
     encoding: str | None = setting(None, "", "of a text table, such as cp1250")
     decimal: Literal["point", "comma"] | None = setting(None, "", "a table's decimal mark, where ambiguous")
 
+    def names(self) -> list[str]:
+        return [self.variable] if isinstance(self.variable, str) else self.variable or []
+
 
 class InputSettings(InputFile):
     """With neither `path` nor `value`, the ocean file's variable is used, or else the built-in field."""

@@ -95,7 +95,7 @@ def _bridges(name: str) -> dict[tuple[int, ...], float]:
     density = SEA_WATER_KG_M3 * 1e3
     if name in _G_PER_MOL:
         bridges[0, 0, 1, -1] = 1 / _G_PER_MOL[name]
-        if name != "air_hg0":
+        if name not in ("air_hg0", "dust_iron", "hg_deposition", "river_hg"):  # per kilogram of sea water
             bridges[-3, 0, 0, 1] = density
             bridges[-3, 0, 1, 0] = density / _G_PER_MOL[name]
     elif name == "shortwave":

@@ -67,6 +67,8 @@ SOURCE_FIELDS = FIELDS | {
     "convection": OceanField(FLOW, "1", "share of the time with convection at the top face", (0.0, 1.0)),
 }
 
+TOP_FACE_FIELDS = ("kwx", "kwy", "kwz", "kz", "convection")
+
 STANDARD_NAMES = {
     "u_transport": "ocean_volume_x_transport",
     "v_transport": "ocean_volume_y_transport",

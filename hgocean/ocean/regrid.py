@@ -38,15 +38,20 @@ def nearest(
     lon: np.ndarray, lat: np.ndarray, among_lon: np.ndarray, among_lat: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each point, the index of the nearest of the others on the sphere, and the distance in radians."""
-    from scipy.spatial import KDTree
-
     # The nudge settles ties one way (south-west), however the longitudes were written.
-    points = _unit_vectors(np.asarray(lon) - 1e-6, np.asarray(lat) - 2e-6)
-    chord, index = KDTree(_unit_vectors(among_lon, among_lat)).query(points)
+    points = unit_vectors(np.asarray(lon) - 1e-6, np.asarray(lat) - 2e-6)
+    others = unit_vectors(among_lon, among_lat)
+    if len(points) * len(others) < 500_000:  # quicker than importing SciPy
+        index = np.linalg.norm(points[:, None] - others, axis=-1).argmin(axis=1)
+    else:
+        from scipy.spatial import KDTree
+
+        index = KDTree(others).query(points)[1]
+    chord = np.linalg.norm(points - others[index], axis=-1)
     return index, 2 * np.arcsin(np.minimum(chord / 2, 1.0))
 
 
-def _unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+def unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     lon, lat = np.radians(lon), np.radians(lat)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 

@@ -5,7 +5,7 @@ regions:  # basins reach to Antarctica here; longitudes run from 0 to 360
   everywhere: {}
   antarctic: {lat: [-90, -50]}
   subantarctic: {lat: [-50, -35]}
-  southern: {lat: [-90, -45]}
+  southern: {lat: [-90, -40]}
   low_latitudes: {lat: [-35, 35]}
   arctic: {basins: [arctic]}
   mediterranean: {basins: [mediterranean]}

@@ -1,6 +1,7 @@
 """From a source and the user's extra fields to a complete ocean file."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from hgocean.errors import InputError
 from hgocean.ocean.continuity import close_flow
 from hgocean.ocean.fields import FIELDS
 from hgocean.ocean.file import write_ocean
+from hgocean.ocean.importing.cf import read_cf
 from hgocean.ocean.importing.defaults import complete
 from hgocean.ocean.importing.extra import read_field
 from hgocean.ocean.importing.mitgcm import read_mitgcm
@@ -36,16 +38,23 @@ def import_ocean(
         notices.append(text)
         notify(text)
 
-    source = _read_source(sources, extras, averaging, note)
-    for given in sorted(
-        extras, key=lambda given: given.name != "kh"
-    ):  # a new kh rescales only the old tensor
-        if given.name not in (*LAYOUT_NAMES, *source.taken):
-            source.replace(given.name, read_field(given, source, averaging, note))
-    if background_kz is not None:
-        source.background_kz = np.array(background_kz)
+    with ExitStack() as resources:
+        source = _read_source(sources, extras, averaging, note, resources)
+        for given in sorted(extras, key=lambda given: given.name != "kh"):  # kh rescales only the old tensor
+            if given.name not in source.taken:
+                source.replace(given.name, read_field(given, source, averaging, note, resources))
+        if background_kz is not None:
+            source.background_kz = np.array(background_kz)
+        complete(source, note)
+        attributes = {"source": source.description, "history": history, "comment": "\n".join(notices)}
+        share = _write(source, out, {key: text for key, text in attributes.items() if text})
+    advice = "; check the bathymetry, open boundaries and where the velocities lie"
+    notify(f"closing the flow changed it by {share:.2%} (rms velocity)" + advice * (share > LARGE_ADJUSTMENT))
+
+
+def _write(source: Source, out: Path, attributes: dict[str, str]) -> float:
+    """Returns the relative change that closing made to the flow."""
     records = len(source.fields["u_transport"])
-    complete(source, note)
     # A steady flow is repeated so that light, wind and ice keep their seasons.
     records = records if records > 1 else max(map(len, source.fields.values()))
     fields: dict[str, Any] = {}
@@ -54,13 +63,8 @@ def import_ocean(
             stored = year.resampled(records if "time" in FIELDS[name].dimensions else 1).map(_single)
             fields[name] = stored if "time" in FIELDS[name].dimensions else stored[0]
     flow = _ClosedFlow(source, records)
-    attributes = {"source": source.description, "history": history, "comment": "\n".join(notices)}
-    write_ocean(out, source.grid, fields | flow.fields(), {key: v for key, v in attributes.items() if v})
-    share = flow.adjustment()
-    warning = "; check the bathymetry, open boundaries and the velocities' positions"
-    notify(
-        f"closing the flow changed it by {share:.2%} (rms velocity)" + warning * (share > LARGE_ADJUSTMENT)
-    )
+    write_ocean(out, source.grid, fields | flow.fields(), attributes)
+    return flow.adjustment()
 
 
 def _single(values: np.ndarray) -> np.ndarray:
@@ -68,7 +72,11 @@ def _single(values: np.ndarray) -> np.ndarray:
 
 
 def _read_source(
-    paths: Sequence[Path], extras: Sequence[FieldFile], averaging: Averaging, notify: Notify
+    paths: Sequence[Path],
+    extras: Sequence[FieldFile],
+    averaging: Averaging,
+    notify: Notify,
+    resources: ExitStack,
 ) -> Source:
     for path in paths:
         if not path.exists():
@@ -77,13 +85,11 @@ def _read_source(
         if layout := [given.name for given in extras if given.name in LAYOUT_NAMES]:
             raise InputError(f"--field {layout[0]} is for NetCDF sources; {paths[0]} is a MITgcm run folder")
         return read_mitgcm(paths[0], averaging, notify)
-    from hgocean.ocean.importing.cf import read_cf
-
     files = [file for path in paths for file in (_netcdf_in(path) if path.is_dir() else [path])]
     for file in files or paths:
         if not (file.is_file() and is_netcdf(file)):
             raise InputError(f"{file}: not NetCDF; give NetCDF files, or one MITgcm run folder")
-    return read_cf(files, extras, averaging, notify)
+    return read_cf(files, extras, averaging, notify, resources)
 
 
 def _netcdf_in(folder: Path) -> list[Path]:

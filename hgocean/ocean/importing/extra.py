@@ -1,35 +1,50 @@
 """Fields given with `--field`: raw MITgcm inputs, `.data`/`.meta` pairs or NetCDF on any regular grid."""
 
 import math
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from hgocean.errors import InputError
 from hgocean.ocean.conversion import conversion
-from hgocean.ocean.fields import FIELDS, checked, in_water
+from hgocean.ocean.fields import FIELDS, STANDARD_NAMES, checked, in_water
+from hgocean.ocean.grid import Grid
+from hgocean.ocean.gridded import Gridded, choose_variable
+from hgocean.ocean.importing.cf_extra import regridded
 from hgocean.ocean.importing.mds import Output
 from hgocean.ocean.importing.source import FieldFile, Notify, Source
 from hgocean.ocean.limits import MAX_RECORDS
-from hgocean.ocean.netcdf import is_netcdf
+from hgocean.ocean.netcdf import HUGE, UNDECLARED_FILLS, is_netcdf, open_netcdf
 from hgocean.ocean.regrid import fill_holes
 from hgocean.ocean.year import Averaging, Yearly
 
 # Where these are exactly 0 all year, or from some depth to the floor, the file's maker had land.
 _ZERO_MEANS_LAND = {"no3", "po4", "si", "fe", "o2", "salinity", "wind_speed", "shortwave", "dust_iron"}
-_FILL_VALUES = (-999.0, -9999.0, -99999.0)
 
 
-def read_field(given: FieldFile, source: Source, averaging: Averaging, notify: Notify) -> Yearly:
+def read_field(
+    given: FieldFile, source: Source, averaging: Averaging, notify: Notify, resources: ExitStack
+) -> Yearly:
     name, grid = given.name, source.grid
     if not given.path.is_file():
         return _constant(given, source)
     if is_netcdf(given.path):
-        from hgocean.ocean.importing.cf_extra import regridded
-
-        records = regridded(given, grid, averaging)
+        (file,) = resources.enter_context(open_netcdf([given.path]))
+        usual = (name, STANDARD_NAMES.get(name, name))
+        variable = Gridded([choose_variable(file, given.variable, usual, ",variable=NAME")])
+        variable.units = units = given.units or variable.units
+        records = regridded(name, variable, grid, averaging)
     else:
-        records = _binary(given, source)
+        units, records = given.units or "", _binary(given, source)
+    hint = f"read as {units}" if units else "if it is in other units, add ,units=..."
+    return without_holes(name, records, grid, str(given.path), notify, f" ({hint})")
+
+
+def without_holes(
+    name: str, records: Yearly, grid: Grid, place: str, notify: Notify, hint: str = ""
+) -> Yearly:
+    """Forcing usually comes with another coastline, so its gaps are filled, not refused."""
     wet = in_water(name, grid)
     land = np.zeros(wet.shape, bool)
     if name in _ZERO_MEANS_LAND:
@@ -39,12 +54,11 @@ def read_field(given: FieldFile, source: Source, averaging: Averaging, notify: N
     holes = wet & (land | np.any([np.isnan(values) for values in records], axis=0))
     if holes.any():
         notify(
-            f"{given.path.name}: {holes.sum()} of {wet.sum()} wet cells had no {name} and were filled from "
+            f"{place}: {holes.sum()} of {wet.sum()} wet cells had no {name} and were filled from "
             f"neighbours, the first at {grid.describe_cell(*np.argwhere(holes)[0])}"
         )
-    hint = f" (read as {given.units})" if given.units else " (if in other units, add ,units=...)"
     filled = records.map(lambda values: fill_holes(np.where(land | ~wet, np.nan, values), grid))
-    return filled.map(lambda values: checked(name, values, grid, f"{given.path}{hint}"))
+    return filled.map(lambda values: checked(name, values, grid, place + hint))
 
 
 def _constant(given: FieldFile, source: Source) -> Yearly:
@@ -65,7 +79,7 @@ def _binary(given: FieldFile, source: Source) -> Yearly:
     def convert(stored: np.ndarray) -> np.ndarray:
         with np.errstate(invalid="ignore"):
             values = source.orient(stored.astype(float).reshape(shape))
-        values[np.isin(values, _FILL_VALUES) | (np.abs(values) > 9e19)] = np.nan
+        values[np.isin(values, UNDECLARED_FILLS) | (np.abs(values) > HUGE)] = np.nan
         return values * factor + offset
 
     header = given.path.with_suffix(".meta")

@@ -10,7 +10,7 @@ import numpy as np
 
 from hgocean.errors import InputError
 from hgocean.ocean.importing.namelist import read_small_text
-from hgocean.ocean.limits import MAX_SOURCE_RECORDS, check_size
+from hgocean.ocean.limits import MAX_AXIS, check_size
 
 _FILE_NAME = re.compile(r"(.+?)(?:\.(\d{10}))?(\.\d{3,}\.\d{3,})?\.meta")
 _ENTRY = re.compile(r"\b(\w{1,30})\s*=\s*[\[{]([^\[\]{}]*)[\]}]")
@@ -75,8 +75,8 @@ def read_meta(path: Path) -> Meta:
     check_size(path, shape)
     if not all(1 <= first <= last <= length for length, first, last in axes):
         raise InputError(f"{path}: dimList places the tile outside the domain")
-    if len(records) != 1 or not (records[0].is_integer() and 1 <= records[0] <= MAX_SOURCE_RECORDS):
-        raise InputError(f"{path}: nrecords must be a whole number from 1 to {MAX_SOURCE_RECORDS:,}")
+    if len(records) != 1 or not (records[0].is_integer() and 1 <= records[0] <= MAX_AXIS):
+        raise InputError(f"{path}: nrecords must be a whole number from 1 to {MAX_AXIS:,}")
     precision = entries.get("dataprec", entries.get("format", "")).strip("'\" \n")
     if precision not in _TYPES:
         raise InputError(f"{path}: dataprec must be 'float32' or 'float64', not {precision!r:.60}")

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from hgocean.errors import InputError
-from hgocean.ocean.fields import SOURCE_FIELDS, checked
+from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.importing.mds import Output, find_outputs, read_raw
 from hgocean.ocean.importing.mitgcm_grid import read_grid, read_shaped
 from hgocean.ocean.importing.mitgcm_series import NAMES, Series, find_series
 from hgocean.ocean.importing.namelist import Namelist
-from hgocean.ocean.importing.source import Notify, Source
+from hgocean.ocean.importing.source import Notify, Source, note_years
 from hgocean.ocean.year import Averaging, Yearly, fold_into_year
 
 _SALT_DIFFUSIVITY = ("diffKrNrS", "diffKrS", "diffKzS", "diffKrNrT", "diffKrT", "diffKzT")
@@ -25,7 +25,7 @@ def read_mitgcm(folder: Path, averaging: Averaging, notify: Notify) -> Source:
     if not (series or files or data.exists):
         raise InputError(f"{folder}: not a MITgcm run folder: it has no `data` and no .meta or .nc files")
     grid = read_grid(folder, data, files | {name: found.outputs[0] for name, found in series.items()})
-    source = Source(f"MITgcm run {folder.resolve().name}", grid, background_kz=_background_kz(data, grid))
+    source = Source(f"MITgcm run {folder.resolve().name}", grid)
     for name in ("u", "v"):
         if name not in series:
             raise InputError(
@@ -34,17 +34,23 @@ def read_mitgcm(folder: Path, averaging: Averaging, notify: Notify) -> Source:
             )
     for name, found in series.items():
         source.fields[name] = _year(name, found, grid, averaging)
-    if np.ptp(series["u"].middles) > 1 and averaging != "last-year":
-        notify("the output spans more than a year and all of it is averaged; --time last-year takes the end")
+    note_years(series["u"].middles, averaging, notify)
     for name, area in (("u", grid.west_face_area()), ("v", grid.south_face_area())):
         area = _face_area(name, area, series[name], grid, files)
         source.fields[f"{name}_transport"] = source.fields.pop(name).times(area)
     _add_starting_hydrography(source, data, notify)
+    apply_run_settings(source, folder, notify)
+    return source
+
+
+def apply_run_settings(source: Source, folder: Path, notify: Notify) -> None:
+    """The mixing that only the namelists tell, whether the output was native or NetCDF."""
+    data = Namelist(folder / "data")
+    source.background_kz = _background_kz(data, source.grid)
     _combine_vertical_mixing(source, data, notify)
     _set_eddy_diffusivity(source, folder, notify)
     if Namelist(folder / "data.pkg").flag("useOBCS"):
         notify("the run has open boundaries; they become walls, and the flow is adjusted to that")
-    return source
 
 
 def _year(name: str, series: Series, grid: Grid, averaging: Averaging) -> Yearly:
@@ -53,7 +59,7 @@ def _year(name: str, series: Series, grid: Grid, averaging: Averaging) -> Yearly
     def read(index: int) -> np.ndarray:
         output = series.outputs[index]
         values = read_shaped(output, shape)
-        if name in ("kwx", "kwy", "kwz", "kz", "convection"):
+        if name in TOP_FACE_FIELDS:
             values[0] = 0.0  # nothing crosses the sea surface, and diagnostics may hold a fill value there
         return checked(name, values, grid, output.place)
 
@@ -67,7 +73,7 @@ def _face_area(
     """The area that MITgcm multiplies this velocity by."""
     length = grid.west_face_length if name == "u" else grid.south_face_length
     whole = np.diff(grid.depth_edges)[:, None, None] * length
-    if series.label.endswith("MASS") or series.outputs[0].meta.names[:1] == (f"{name.upper()}VELMASS",):
+    if series.label.endswith("MASS") or series.outputs[0].meta.names == (f"{name.upper()}VELMASS",):
         return whole  # already weighted by the open share
     share = files.get("hFacW" if name == "u" else "hFacS")  # thin walls make it less than the cells allow
     return open_area if share is None else whole * np.nan_to_num(read_shaped(share, grid.shape))

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from hgocean.errors import InputError
+from hgocean.ocean.axes import curvilinear_kind, tidy_edges, unsupported
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.importing.mds import Output, read_raw
 from hgocean.ocean.importing.namelist import Namelist
-from hgocean.ocean.importing.source import floor_from_thickness, unsupported
+from hgocean.ocean.importing.source import floor_from_thickness
 from hgocean.ocean.limits import IMPORT_BYTES_PER_CELL, check_size
 
 MITGCM_RADIUS_M = 6.37e6
@@ -65,12 +66,6 @@ def _refuse_unsupported(folder: Path, data: Namelist, files: dict[str, Output]) 
         raise unsupported(folder, "an ice-shelf cavity", "useShelfIce or topoFile is set")
 
 
-def curvilinear_kind(shape: tuple[int, ...]) -> str:
-    """MITgcm lays the six faces of a cube, or the 13 squares of an LLC grid, side by side."""
-    kinds = {6.0: "a cubed-sphere grid", 13.0: "a lat-lon-cap (LLC) grid"}
-    return kinds.get(max(shape[-2:]) / min(shape[-2:]), "a curvilinear grid (cubed sphere, LLC or tripolar)")
-
-
 def _depth_edges(data: Namelist, files: dict[str, Output]) -> np.ndarray:
     if "DRF" in files:
         thickness = files["DRF"].read().ravel()
@@ -108,13 +103,6 @@ def _bridged(edges: np.ndarray) -> np.ndarray:
     step = (edges[known[-1]] - edges[known[0]]) / (known[-1] - known[0])
     beyond = index - np.clip(index, known[0], known[-1])
     return np.interp(index, known, edges[known]) + step * beyond
-
-
-def tidy_edges(edges: np.ndarray, axis: str) -> np.ndarray:
-    """Undo rounding at the date line and at the poles."""
-    if axis == "Y":
-        return np.where(np.abs(np.abs(edges) - 90) < 1e-3, 90 * np.sign(edges), edges)
-    return np.append(edges[:-1], edges[0] + 360) if abs(edges[-1] - edges[0] - 360) < 1e-3 else edges
 
 
 def _edges_from_namelist(folder: Path, data: Namelist, files: dict[str, Output], axis: str) -> np.ndarray:

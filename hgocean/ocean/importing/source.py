@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from hgocean.errors import InputError
+from hgocean.ocean.axes import unsupported
 from hgocean.ocean.fields import FIELDS
 from hgocean.ocean.grid import Grid
-from hgocean.ocean.year import Yearly
+from hgocean.ocean.year import Averaging, Yearly
 
 Notify = Callable[[str], None]
 
@@ -51,11 +52,9 @@ class Source:
         self.fields[name] = year
 
 
-def unsupported(place: object, kind: str, evidence: str) -> InputError:
-    return InputError(
-        f"{place}: {kind} is not supported ({evidence}); hgocean needs a latitude-longitude grid with "
-        "fixed depth levels and open water from the surface to the floor"
-    )
+def note_years(middles: np.ndarray, averaging: Averaging, notify: Notify) -> None:
+    if np.ptp(middles) > 0.999 and averaging != "last-year":
+        notify("the output spans more than a year and all of it is averaged; --time last-year takes the end")
 
 
 def floor_from_thickness(thickness: np.ndarray, depth_edges: np.ndarray, place: object) -> np.ndarray:

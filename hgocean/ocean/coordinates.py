@@ -1,0 +1,197 @@
+"""What the dimensions of a NetCDF variable are, by the CF conventions and by the habits of ocean models."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.axes import curvilinear_kind, unsupported
+from hgocean.ocean.netcdf import Dataset, Variable
+
+_NAMES = {
+    "X": r"(nav_|geo)?lon(gitude)?(_\w+)?|x(t|u|c|g|p1|h|q)?(_ocean)?",
+    "Y": r"(nav_|geo)?lat(itude)?(_\w+)?|y(t|u|c|g|p1|h|q)?(_ocean)?",
+    "Z": r"depth\w*|o?lev(el)?|z(t|w|l|u|p1|_\w+|[mlu]d\d+)?|s[tw]_ocean",
+    "T": r"time\w*|t|months?|season|record",
+}
+_STANDARD_NAMES = {"longitude": "X", "latitude": "Y", "depth": "Z", "time": "T"}
+_METRES = {"": 1.0, "cm": 0.01, "km": 1e3, "dbar": 1.0}
+_METRES |= dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
+_METRES |= dict.fromkeys(("centimeter", "centimeters"), 0.01)
+_FACE_DIMENSIONS = {6: "a cubed-sphere grid", 13: "a lat-lon-cap (LLC) grid"}
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    position: int  # among the variable's dimensions
+    values: np.ndarray | None  # degrees, or metres downward; None where the file gives none
+    bounds: np.ndarray | None = None  # (n, 2)
+    variable: Variable | None = None
+
+
+def kind_of(name: str, coordinate: Variable | None) -> str | None:
+    """X, Y, Z or T."""
+    if coordinate is not None:
+        units = coordinate.text("units").lower()
+        if found := re.fullmatch(r"degrees?[_ ]?(e|n)(ast|orth)?", units):
+            return "X" if found[1] == "e" else "Y"
+        if " since " in units:
+            return "T"
+        if coordinate.text("axis").upper() in _NAMES:
+            return coordinate.text("axis").upper()
+        if coordinate.text("standard_name") in _STANDARD_NAMES:
+            return _STANDARD_NAMES[coordinate.text("standard_name")]
+        if "positive" in coordinate.attributes:
+            return "Z"
+    return next((kind for kind, names in _NAMES.items() if re.fullmatch(names, name, re.IGNORECASE)), None)
+
+
+def coordinates_of(variable: Variable) -> dict[str, Coordinate]:
+    """By kind. Dimensions of length 1 that are none of the four are passed over."""
+    file = variable.file
+    _refuse_unsupported(variable)
+    found = _from_two_dimensional(variable)
+    taken = {coordinate.position for coordinate in found.values()}
+    for position, (name, length) in enumerate(zip(variable.dimensions, variable.shape, strict=True)):
+        if position in taken:
+            continue
+        coordinate = _coordinate_variable(variable, name)
+        kind = kind_of(coordinate.name if coordinate else name, coordinate)
+        if kind is not None and kind not in found:
+            found[kind] = _read(kind, position, coordinate, file)
+        elif length != 1:
+            raise InputError(
+                f"{variable.place}: its dimension {name} is not longitude, latitude, depth or time"
+            )
+    for kind, word in (("X", "longitude"), ("Y", "latitude")):
+        if kind not in found or found[kind].values is None:
+            raise InputError(f"{variable.place}: has no {word} coordinate")
+    return found
+
+
+def line_axes(files: list[Dataset], kind: str) -> list[list[np.ndarray]]:
+    """Every coordinate variable of one kind, used or not, with its tiles together: some may be cell faces."""
+    found: dict[str, list[np.ndarray]] = {}
+    for file in files:
+        for name, variable in file.variables.items():
+            if variable.dimensions == (name,) and kind_of(name, variable) == kind:
+                try:
+                    found.setdefault(name, []).append(_values(kind, variable))
+                except InputError:
+                    continue  # nothing needs this axis
+    return [parts for parts in found.values() if parts]
+
+
+def _auxiliary(variable: Variable) -> list[Variable]:
+    """Coordinates that the variable names, and those that go without saying."""
+    names = [
+        *variable.text("coordinates").split(),
+        "lon",
+        "lat",
+        "longitude",
+        "latitude",
+        "nav_lon",
+        "nav_lat",
+    ]
+    present = (variable.file.variables.get(name) for name in dict.fromkeys(names))
+    return [
+        other
+        for other in present
+        if other and other.dimensions and set(other.dimensions) <= set(variable.dimensions)
+    ]
+
+
+def _coordinate_variable(variable: Variable, dimension: str) -> Variable | None:
+    own = variable.file.variables.get(dimension)
+    options = [*_auxiliary(variable), *([own] if own else [])]
+    lines = [other for other in options if other.dimensions == (dimension,)]
+    return next((other for other in lines if kind_of(other.name, other)), lines[-1] if lines else None)
+
+
+def _refuse_unsupported(variable: Variable) -> None:
+    place, others = variable.place, variable.file.variables
+    for name, length in zip(variable.dimensions, variable.shape, strict=True):
+        standard = others[name].text("standard_name") if name in others else ""
+        if name.lower() in ("face", "faces", "tile", "nf") and length > 1:
+            raise unsupported(
+                place, _FACE_DIMENSIONS.get(length, "a grid of several faces"), f"{length} {name}s"
+            )
+        if re.match(r"ocean_(s_|sigma|double_sigma)", standard) or re.fullmatch(
+            r"s_(rho|w)|sig(ma|lay)\w*", name
+        ):
+            raise unsupported(place, "a sigma (terrain-following) coordinate", f"dimension {name}")
+        if "density" in standard or "sigma_theta" in standard or re.fullmatch(r"rho\w*|isopyc\w*", name):
+            raise unsupported(place, "an isopycnal coordinate", f"dimension {name}")
+        if standard == "grid_longitude" or name == "rlon":
+            raise unsupported(place, "a rotated-pole grid", f"dimension {name}")
+    lines = {
+        kind_of(other.name, other): other for other in _auxiliary(variable) if len(other.dimensions) == 1
+    }
+    if (
+        "X" in lines and "Y" in lines and lines["X"].dimensions == lines["Y"].dimensions
+    ) or "nCells" in variable.dimensions:
+        raise unsupported(place, "an unstructured mesh", "its cells lie along one dimension")
+
+
+def _from_two_dimensional(variable: Variable) -> dict[str, Coordinate]:
+    """Longitude and latitude given for every cell are welcome if each varies along one axis only."""
+    found: dict[str, Coordinate] = {}
+    for other in _auxiliary(variable):
+        kind = kind_of(other.name, other)
+        if len(other.dimensions) == 2 and kind in ("X", "Y") and kind not in found:
+            axis, line = straight_line(other, kind)
+            found[kind] = Coordinate(variable.dimensions.index(other.dimensions[axis]), line)
+    return found
+
+
+def straight_line(coordinate: Variable, kind: str) -> tuple[int, np.ndarray]:
+    """The axis along which a two-dimensional coordinate varies, and its values."""
+    values = coordinate.read()
+    for axis in (1, 0) if kind == "X" else (0, 1):
+        line = np.fmax.reduce(values, axis=1 - axis, keepdims=True)
+        if np.isfinite(line).all() and not (np.abs((values - line + 180) % 360 - 180) > 1e-3).any():
+            return axis, line.ravel()
+    southern = values[: len(values) // 2]
+    regular_south = len(southern) > 1 and np.ptp(southern, axis=0 if kind == "X" else 1).max() < 1e-3
+    name = "a tripolar or displaced-pole grid" if regular_south else curvilinear_kind(values.shape)
+    raise unsupported(coordinate.place, name, "the coordinate varies along both axes")
+
+
+def _read(kind: str, position: int, coordinate: Variable | None, file: Dataset) -> Coordinate:
+    if coordinate is None:
+        return Coordinate(position, None)
+    values = _values(kind, coordinate)
+    stated = file.variables.get(coordinate.text("bounds"))
+    bounds = stated.read() if stated is not None and stated.shape == (len(values), 2) else None
+    if bounds is not None and not np.isfinite(bounds).all():
+        bounds = None
+    if bounds is not None and kind == "Z":
+        bounds = np.abs(bounds) * _METRES[coordinate.text("units").lower()]
+    return Coordinate(position, values, bounds, coordinate)
+
+
+def _values(kind: str, coordinate: Variable) -> np.ndarray:
+    if coordinate.shape == (0,):
+        raise InputError(f"{coordinate.place}: is empty")
+    values, units = coordinate.read(), coordinate.text("units")
+    if not np.isfinite(values).all():
+        raise InputError(f"{coordinate.place}: a coordinate has missing values")
+    if kind == "T":
+        return values
+    steps = np.diff(np.unwrap(values, period=360) if kind == "X" else values)
+    if not ((steps > 0).all() or (steps < 0).all()):
+        raise InputError(f"{coordinate.place}: the coordinate neither rises nor falls throughout")
+    if kind == "Z":
+        if units.lower() not in _METRES:
+            raise unsupported(
+                coordinate.place, "a vertical coordinate that is not depth", f"its units are {units!r}"
+            )
+        return np.abs(values) * _METRES[units.lower()]
+    if units and not units.lower().startswith("deg"):
+        raise unsupported(coordinate.place, "a Cartesian or projected grid", f"its units are {units!r}")
+    if np.abs(values).max() > (90.001 if kind == "Y" else 720):
+        raise unsupported(
+            coordinate.place, "a grid that is not in degrees", f"it reaches {np.abs(values).max():g}"
+        )
+    return values

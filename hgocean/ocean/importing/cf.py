@@ -1,0 +1,114 @@
+"""NetCDF output on a latitude-longitude grid (CF, Veros, MITgcm's mnc), as the source of an ocean."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.ocean.conversion import conversion, try_conversion
+from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked
+from hgocean.ocean.grid import Grid
+from hgocean.ocean.gridded import Gridded
+from hgocean.ocean.importing.cf_extra import regridded
+from hgocean.ocean.importing.cf_grid import read_grid, refuse_curvilinear, require_same_cells
+from hgocean.ocean.importing.cf_names import ROLES, find_variable, listed
+from hgocean.ocean.importing.extra import without_holes
+from hgocean.ocean.importing.mitgcm import apply_run_settings
+from hgocean.ocean.importing.source import LAYOUT_NAMES, FieldFile, Notify, Source, note_years
+from hgocean.ocean.importing.staggering import Move, to_side_faces, to_top_faces
+from hgocean.ocean.netcdf import Dataset, is_netcdf, open_netcdf
+from hgocean.ocean.year import Averaging, Yearly
+
+_GRID_ROLES = ("floor_depth", "wet_fraction", "thickness")
+
+
+def read_cf(
+    paths: Sequence[Path],
+    extras: Sequence[FieldFile],
+    averaging: Averaging,
+    notify: Notify,
+    resources: ExitStack,
+) -> Source:
+    """The files stay open in `resources`, since records are read when they are written."""
+    files = resources.enter_context(open_netcdf(paths))
+    refuse_curvilinear(files)
+    found, taken = _find(files, extras, resources)
+    tracer = found["temperature"]
+    if "salinity" in found:
+        require_same_cells(found["salinity"], tracer)
+    grid = read_grid(files, found, notify)
+    description = paths[0].name + (f" and {len(paths) - 1} more files" if len(paths) > 1 else "")
+    source = Source(description, grid, orient=lambda raw: np.roll(raw, tracer.first_column, -1), taken=taken)
+    notify("using " + ", ".join(v.name + f" as {role}" * (v.name != role) for role, v in found.items()))
+    note_years(found["u"].years, averaging, notify)
+    for role, variable in found.items():
+        if role in ("u", "v"):
+            source.fields[f"{role}_transport"] = _transport(role, variable, tracer, grid, averaging)
+        elif role in ("temperature", "salinity"):
+            source.fields[role] = _year(role, variable, np.asarray, grid, averaging)
+        elif role in TOP_FACE_FIELDS:
+            require_same_cells(variable, tracer, levels=False)
+            source.fields[role] = _year(role, variable, to_top_faces(variable, grid), grid, averaging)
+        elif role not in _GRID_ROLES:
+            records = regridded(role, variable, grid, averaging)
+            source.fields[role] = without_holes(role, records, grid, variable.place, notify)
+    if "convection" in found or "MITgcm_version" in tracer.attributes:
+        folder = next((f for f in paths[0].resolve().parents[:2] if (f / "data").is_file()), paths[0].parent)
+        apply_run_settings(source, folder, notify)
+    if "kz" in found and source.background_kz is None:
+        source.background_kz = np.zeros(())  # a model's diffusivity includes its background
+    if not grid.periodic:
+        notify("the grid does not go round the world, so its eastern and western edges become walls")
+    return source
+
+
+def _find(
+    files: list[Dataset], extras: Sequence[FieldFile], resources: ExitStack
+) -> tuple[dict[str, Gridded], tuple[str, ...]]:
+    """Each role's variable, and the `--field` names that were used to point one out."""
+    given = {extra.name: extra for extra in extras}
+    paths = [file.path.resolve() for file in files]
+    found, taken = {}, []
+    for role in ROLES:
+        extra, pool = given.get(role), files
+        if extra is not None:
+            is_source = extra.path.resolve() in paths
+            if not (role in (*LAYOUT_NAMES, "temperature") or (role == "salinity" and is_source)):
+                continue
+            if not is_source:
+                if not (extra.path.is_file() and is_netcdf(extra.path)):
+                    raise InputError(f"{extra.path}: --field {role} must be a NetCDF file, as the source is")
+                pool = resources.enter_context(open_netcdf([extra.path]))
+            taken.append(role)
+        if pieces := find_variable(pool, role, extra.variable if extra else None):
+            found[role] = Gridded(pieces, guess_fills=role != "floor_depth")
+            found[role].units = (extra and extra.units) or found[role].units
+        elif extra or role in ("u", "v", "temperature"):
+            raise InputError(
+                f"{pool[0].path}: found no {role} among {listed(pool)}; "
+                f"point it out with --field {role}=FILE,variable=NAME"
+            )
+    return found, tuple(taken)
+
+
+def _year(name: str, variable: Gridded, move: Move, grid: Grid, averaging: Averaging) -> Yearly:
+    units = SOURCE_FIELDS[name].units
+    factor, offset = conversion(name, variable.units or units, units, variable.place)
+
+    def read(record: int) -> np.ndarray:
+        return checked(name, move(variable.read(record)) * factor + offset, grid, variable.place_of(record))
+
+    return variable.year(read, averaging)
+
+
+def _transport(name: str, variable: Gridded, tracer: Gridded, grid: Grid, averaging: Averaging) -> Yearly:
+    move = to_side_faces(variable, tracer, grid, axis=2 if name == "u" else 1)
+    if try_conversion(f"{name}_transport", variable.units, "m3 s-1"):
+        return _year(f"{name}_transport", variable, move, grid, averaging)
+    area = grid.west_face_area() if name == "u" else grid.south_face_area()
+    if variable.name.endswith("VELMASS"):  # MITgcm has already weighted it by the open share of the face
+        length = grid.west_face_length if name == "u" else grid.south_face_length
+        area = np.diff(grid.depth_edges)[:, None, None] * length
+    return _year(name, variable, move, grid, averaging).times(area)
