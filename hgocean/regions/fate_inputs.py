@@ -7,6 +7,7 @@ A run starts from the built-in row, replaces what its grid resolves, and writes 
     write_fate_inputs(folder / FILE_NAME, rows)
 
 Every value has its origin in the column beside it. A value that nobody gave is an empty cell.
+DOC is all of it, the refractory part included. POC is part of the suspended matter and may not exceed it.
 """
 
 import math
@@ -59,6 +60,20 @@ COLUMNS = {
     "hg_stock_change_kg_yr": "growth of the stock: deposition + rivers + net import - evasion - burial",
     "phytoplankton_mmhg_ng_g": "monomethylmercury in phytoplankton, wet weight",
     "zooplankton_mmhg_ng_g": "monomethylmercury in zooplankton, wet weight",
+}
+
+# What `hgocean ctp` accepts. A run should leave a value outside these to the built-in table.
+LIMITS = {
+    "area_km2": (1e-6, 1e8),
+    "river_flow_m3_s": (0.0, 2e6),
+    "residence_time_days": (0.01, 1e8),
+    "temperature_c": (-3.0, 40.0),
+    "salinity": (1.0, 50.0),  # sea salt must rule the major ions, and Model VII ends at ionic strength 1
+    "ph": (6.0, 9.5),
+    "doc_mg_l": (0.0, 100.0),
+    "poc_mg_l": (1e-4, 100.0),  # with none, metal held by DOC would never leave the sea
+    "spm_mg_l": (1e-4, 1e3),
+    "box_depth_m": (0.1, 1e3),  # only in a user's waters file
 }
 
 

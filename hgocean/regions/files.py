@@ -39,7 +39,7 @@ def read_regions(path: Path) -> tuple[Region, ...]:
     for count, feature in enumerate(features, start=1):
         place = f"{path}, feature {count}"
         parts[_identity(feature.get("properties") or {}, count, place)].append(_outline(feature, place))
-    regions = [Region(*key, polygons_of(shapely.union_all(shapes))) for key, shapes in parts.items()]
+    regions = [Region(*key, _joined(shapes)) for key, shapes in parts.items()]
     return tuple(sorted(regions, key=lambda region: region.number or np.inf))
 
 
@@ -95,10 +95,18 @@ def _outline(feature: dict[str, Any], place: str) -> shapely.MultiPolygon:
     polygons = shapely.get_parts(shapely.get_parts(drawn))
     for ring in shapely.get_rings(polygons):
         _refuse_jumps(shapely.get_coordinates(ring), place)
-    outline = polygons_of(shapely.union_all(shapely.make_valid(polygons)))
+    outline = _joined(list(polygons))
     if outline.is_empty:
         raise InputError(f"{place}: the polygon has no area")
     return wrapped(outline)
+
+
+def _joined(shapes: list[shapely.Geometry]) -> shapely.MultiPolygon:
+    """One valid shape. Repair and union are slow on a detailed coast, so they run only where needed."""
+    together = polygons_of(shapely.GeometryCollection(shapes))
+    if together.is_valid and not together.is_empty:
+        return together
+    return polygons_of(shapely.union_all(shapely.make_valid(shapes)))
 
 
 def _refuse_jumps(corners: np.ndarray, place: str) -> None:

@@ -40,6 +40,8 @@ def large_marine_ecosystems() -> tuple[Region, ...]:
 def wrapped(shape: shapely.Geometry) -> shapely.MultiPolygon:
     """The same area cut at the date line and moved into -180..180."""
     west, _, east, _ = shape.bounds
+    if west >= -180 and east <= 180:
+        return polygons_of(shape)
     turns = range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
     world = shapely.box(-180, -90, 180, 90)
     return polygons_of(shapely.union_all([translate(shape, -360 * turn) & world for turn in turns]))

@@ -28,8 +28,21 @@ def covered_shares(outline: shapely.MultiPolygon, lon_edges: np.ndarray, lat_edg
     turns = range(math.floor((lon_edges[0] + 180) / 360), math.ceil((lon_edges[-1] + 180) / 360))
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings([orient(p) for p in outline.geoms])]
     edges = np.concatenate([np.stack([ring[:-1], ring[1:]]) for ring in rings], axis=1)
-    shares = sum(_shares_inside(edges, lon_edges - 360 * turn, lat_edges) for turn in turns)
-    return np.where(shares < ROUND_OFF, 0.0, np.where(shares > 1 - ROUND_OFF, 1.0, shares))
+    shares = np.zeros((len(lat_edges) - 1, len(lon_edges) - 1))
+    west, south, east, north = outline.bounds
+    for turn in turns:
+        rows, columns = _reach(lat_edges, south, north), _reach(lon_edges - 360 * turn, west, east)
+        if rows.start < rows.stop and columns.start < columns.stop:
+            lon, lat = lon_edges[columns.start : columns.stop + 1], lat_edges[rows.start : rows.stop + 1]
+            inside = _shares_inside(edges, lon - 360 * turn, lat)
+            shares[rows, columns] += np.where(inside < ROUND_OFF, 0.0, inside)
+    shares[shares > 1 - ROUND_OFF] = 1.0
+    return shares
+
+
+def _reach(edges: np.ndarray, low: float, high: float) -> slice:
+    """The cells that overlap the interval."""
+    return slice(np.count_nonzero(edges[1:] <= low), np.count_nonzero(edges[:-1] < high))
 
 
 def _shares_inside(edges: np.ndarray, lon_edges: np.ndarray, lat_edges: np.ndarray) -> np.ndarray:

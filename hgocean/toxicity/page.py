@@ -121,11 +121,24 @@ def _effect_data(result: Assessment) -> list[Block]:
 
 
 def _inputs(inputs: pd.DataFrame) -> list[Block]:
-    origins = pd.DataFrame({column: inputs[f"{column}_origin"].value_counts() for column in NEEDED})
-    counts = origins.fillna(0).astype(int).T.rename_axis("input").reset_index()
+    headings = {
+        "lme": "LME",
+        "name": "Region",
+        "area_km2": "Area (km²)",
+        "river_flow_m3_s": "Rivers (m³/s)",
+        "residence_time_days": "Residence (days)",
+        "temperature_c": "Temperature (°C)",
+        "salinity": "Salinity",
+        "ph": "pH",
+        "doc_mg_l": "DOC (mg/L)",
+        "poc_mg_l": "POC (mg/L)",
+        "spm_mg_l": "SPM (mg/L)",
+    }
+    origins = pd.DataFrame({headings[column]: inputs[f"{column}_origin"].value_counts() for column in NEEDED})
+    counts = origins.fillna(0).astype(int).T.rename_axis("Input").reset_index()
     return [
         Listing(
             counts, "Number of regions by the origin of each input. ctp_inputs.csv has it for each value."
         ),
-        Listing(inputs[["lme", "name", *NEEDED]]),
+        Listing(inputs[list(headings)].rename(columns=headings)),
     ]

@@ -13,6 +13,7 @@ from hgocean.errors import InputError
 from hgocean.regions.fate_inputs import (
     FILE_NAME,
     FORMAT_VERSION,
+    LIMITS,
     FateInputs,
     Origin,
     builtin_fate_inputs,
@@ -23,22 +24,6 @@ from hgocean.tables.numbers import MISSING
 from hgocean.tables.reader import read_table
 from hgocean.tables.table import ReadOptions, Table
 from hgocean.toxicity.potentials import NEEDED
-
-LIMITS = {
-    "area_km2": (1e-6, 3.6e8),
-    "river_flow_m3_s": (0.0, 2e6),
-    "residence_time_days": (1e-3, 1e8),
-    "temperature_c": (-3.0, 40.0),
-    "salinity": (
-        1.0,
-        50.0,
-    ),  # sea salt must rule the major ions, and Model VII ends at an ionic strength of 1
-    "ph": (6.0, 9.5),
-    "doc_mg_l": (0.0, 100.0),
-    "poc_mg_l": (0.0, 100.0),
-    "spm_mg_l": (1e-6, 1e4),
-    "box_depth_m": (0.1, 11000.0),
-}
 
 
 def read_run_inputs(run: Path) -> list[FateInputs]:

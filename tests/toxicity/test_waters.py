@@ -1,9 +1,15 @@
+import itertools
+
+import numpy as np
 import pandas as pd
 import pytest
 
 from hgocean.cli.main import main
 from hgocean.errors import InputError
-from hgocean.regions.fate_inputs import FILE_NAME, Origin, fallback_inputs, write_fate_inputs
+from hgocean.regions.fate_inputs import FILE_NAME, LIMITS, Origin, fallback_inputs, write_fate_inputs
+from hgocean.toxicity.assessment import assess
+from hgocean.toxicity.effects import derive_effects
+from hgocean.toxicity.metals import SYMBOLS
 from hgocean.toxicity.waters import read_run_inputs, read_waters
 
 HEADER = (
@@ -85,3 +91,12 @@ def test_a_newer_format_is_refused(tmp_path):
     pd.read_csv(tmp_path / FILE_NAME).assign(format_version=2).to_csv(tmp_path / FILE_NAME, index=False)
     with pytest.raises(InputError, match="newer format"):
         read_run_inputs(tmp_path)
+
+
+def test_every_corner_of_the_accepted_ranges_gives_positive_factors():
+    corners = [dict(zip(LIMITS, values, strict=True)) for values in itertools.product(*LIMITS.values())]
+    rows = [fallback_inputs(None, "").updated(Origin.USER, **corner) for corner in corners]
+    result = assess([row for row in rows if row["poc_mg_l"] <= row["spm_mg_l"]], derive_effects(), SYMBOLS)
+    toxic = result.factors.metal != "Fe"
+    assert result.factors.ctp[toxic].between(0, np.inf, inclusive="neither").all()
+    assert result.sensitivity.ff_days_ratio.between(0, np.inf, inclusive="neither").all()
