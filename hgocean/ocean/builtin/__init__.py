@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hgocean import __version__
 from hgocean.errors import InputError
 from hgocean.ocean.builtin.climatology import data_folder, monthly_surface, read_climatology
 from hgocean.ocean.grid import Grid
@@ -37,7 +38,7 @@ def ocean_path(grid_spacing: str) -> Path:
     if (rows, columns) == parse_spacing(SHIPPED_SPACING):
         return default_ocean_path()
     spacing = f"{180 / rows:.10g}x{360 / columns:.10g}"
-    path = cache_folder() / "oceans" / f"ocean-{spacing}-{_recipe_digest()}.nc"
+    path = cache_folder() / "oceans" / f"ocean-{spacing}-{__version__}-{_recipe_digest()}.nc"
     if not path.is_file():
         from hgocean.ocean.builtin.build import build_ocean
 

@@ -22,9 +22,9 @@ from hgocean.units import DAYS_PER_MONTH, SECONDS_PER_DAY
 YEARS = 4
 MOMENTUM_SLOWING = 8.0  # momentum takes this much shorter a step, which slows gravity waves
 RESTORING_DEPTHS_M = [0.0, 50.0, 200.0, 1000.0, 3000.0]
-RESTORING_DAYS = [10.0, 60.0, 360.0, 1080.0, 2520.0]
+RESTORING_DAYS = [10.0, 60.0, 540.0, 1440.0, 1440.0]
 # The slow deep ocean takes longer steps than the seasonal upper ocean (Bryan 1984).
-SPEED_UP_DEPTHS_M, DEEP_SPEED_UP = [200.0, 2000.0], 4.0
+SPEED_UP_DEPTHS_M, DEEP_SPEED_UP = [200.0, 2000.0], 2.0
 MIXING_UPDATES_PER_MONTH = 3
 CONVECTIVE_DIFFUSIVITY_M2_S = 1.0
 LARGEST_COURANT_NUMBER = 0.6

@@ -8,6 +8,7 @@ import numpy as np
 from hgocean.ocean.builtin import mixing
 from hgocean.ocean.builtin.adjustment import adjust
 from hgocean.ocean.builtin.climatology import monthly_surface
+from hgocean.ocean.builtin.hydrography import with_winter
 from hgocean.ocean.builtin.topography import make_grid
 from hgocean.ocean.continuity import close_flow
 from hgocean.ocean.file import write_ocean
@@ -37,6 +38,8 @@ def ocean_fields(grid: Grid, progress: Callable[[str], None]) -> dict[str, np.nd
     kh = mixing.lateral_diffusivity(grid)
     kwx, kwy, kwz = np.stack([mixing.eddy_tensor(grid, *month, kh) for month in water], axis=1)
     kz = np.array([mixing.vertical_diffusivity(grid, depth) for depth in year.mixed_layer])
+    # Rates and solubilities are better served by the observed water than by the adjusted one.
+    temperature, salinity = with_winter(grid)
     # Rounding kwx and kwy down and kwz up keeps the tensor diffusive.
     fields = {
         "u_transport": u_transport,
@@ -45,8 +48,8 @@ def ocean_fields(grid: Grid, progress: Callable[[str], None]) -> dict[str, np.nd
         "kwy": _keep_bits(kwy, 8, np.trunc),
         "kwz": _keep_bits(kwz, 8, np.ceil),
         "kz": _keep_bits(kz, 8, np.round),
-        "temperature": np.round(year.temperature * 64) / 64,
-        "salinity": np.round(year.salinity * 256) / 256,
+        "temperature": np.round(temperature * 64) / 64,
+        "salinity": np.round(salinity * 256) / 256,
     }
     for name in ("shortwave", "wind_speed", "ice_fraction"):
         fields[name] = _keep_bits(monthly_surface(name, grid), 8, np.round)

@@ -9,14 +9,15 @@ import numpy as np
 
 from hgocean.ocean.grid import Grid
 
-EDDY_DIFFUSIVITY_M2_S = 800.0
+EDDY_DIFFUSIVITY_M2_S = 700.0
 LONGEST_STEP_S = 43200.0  # the explicit terms are kept stable for this transport step
 LATERAL_DIFFUSION_NUMBER = 0.3
 STEEPEST_SLOPE = 4e-3
 EDDY_RADIUS_M = 30e3  # a slope is tapered if it would reach the surface within this distance
-BACKGROUND_DEPTHS_M, BACKGROUND_DIFFUSIVITY_M2_S = [1500.0, 4000.0], [3e-5, 6e-5]
+BACKGROUND_DEPTHS_M, BACKGROUND_DIFFUSIVITY_M2_S = [2000.0, 4000.0], [2.5e-5, 1.2e-4]
 MIXED_LAYER_COOLING_K = 0.5
 SMALLEST_DENSITY_STEP_KG_M3 = 0.03
+SHALLOWEST_MIXED_LAYER_M = 12.0  # wind stirs this much even under river water or melt water
 MIXED_LAYER_VELOCITY_M_S = 5e-4  # diffusivity per metre of mixed layer, about the peak of a K profile
 ENTRAINMENT_SHARE = 0.04  # e-folding depth of that diffusivity below the layer, as a share of its depth
 
@@ -39,7 +40,9 @@ def mixed_layer_depth(
     above, below = (np.take_along_axis(excess, k[None], axis=0)[0] for k in (level - 1, level))
     share = (threshold - above) / np.where(beyond.any(axis=0), below - above, 1.0)
     depth = grid.depth[level - 1] + share * (grid.depth[level] - grid.depth[level - 1])
-    return np.minimum(np.where(beyond.any(axis=0), depth, np.inf), grid.floor_depth)
+    return np.minimum(
+        np.where(beyond.any(axis=0), depth, np.inf).clip(min=SHALLOWEST_MIXED_LAYER_M), grid.floor_depth
+    )
 
 
 def vertical_diffusivity(grid: Grid, mixed_layer: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ MUNK_WIDTH_CELLS = 0.55
 EQUATORIAL_VISCOSITY_SHARE = 0.15
 DIVERGENCE_DAMPING = 1.0  # viscosity of the divergent flow, in units of f times the cell's area
 VERTICAL_VISCOSITY_M2_S = 1e-3
-BOTTOM_DRAG_M_S = 3e-4
+BOTTOM_DRAG_M_S = 2e-3
 EKMAN_DEPTH_M = 33.0
 PRESSURE_RELAXATION = 0.3  # depth-uniform flow is stiffer than the real one, so a full update overshoots
 
