@@ -14,9 +14,10 @@ from hgocean.standards.assess_report import assess_outcome
 from hgocean.standards.columns import Field, Filter, Request
 from hgocean.standards.derivation import Givens, derive
 from hgocean.standards.field_samples import Method, prepare
-from hgocean.standards.field_tables import FIELDS, REPEATS, Join, read_field_data
+from hgocean.standards.field_tables import FIELDS, read_field_data
 from hgocean.standards.fit import fit
 from hgocean.standards.fit_report import fit_outcome
+from hgocean.standards.joins import REPEATS, Join
 from hgocean.standards.monitoring import read_monitoring
 from hgocean.standards.output import Outcome
 from hgocean.tables.options import add_read_options, read_options
@@ -47,7 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if folder:
         inputs = [
             getattr(arguments, "file", folder),
-            *(Path(path) for path, _ in getattr(arguments, "join", ())),
+            *(Join.parse(*pair).path for pair in getattr(arguments, "join", ())),
         ]
         output.check_folder(folder, arguments.verb, arguments.overwrite, inputs)
     outcome = arguments.run_verb(arguments)
@@ -127,7 +128,8 @@ def _standard(arguments: argparse.Namespace) -> Outcome:
         return Outcome("standard", "", "", result, result["steps"])
     named = {"biota": thresholds.BIOTA, "water": thresholds.WATER}
     lines = [
-        f"{one.name:<18}{one.value:g} {one.unit}: {one.applies_to}\n{'':<18}{one.source} ({one.date}); {one.status}"
+        f"{one.name:<18}{one.value:g} {one.unit}: {one.applies_to}\n"
+        f"{'':<18}{one.source} ({one.date}); {one.status}"
         for group in named.values()
         for one in group
     ]
@@ -160,7 +162,7 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
     _table_flags(parser, FIELDS)
     add = parser.add_argument_group("method").add_argument
     add("--biota", default="eu", metavar="UG_KG", help=_BIOTA_HELP)
-    join = "add another table's columns; KEY is a column of both, or OURS=THEIRS, or several with commas"
+    join = "add the columns of FILE or BOOK.xlsx:SHEET; KEY is a column of both, OURS=THEIRS, or A,B for two"
     add("--join", nargs=2, action="append", default=[], metavar=("FILE", "KEY"), help=join)
     add(
         "--repeats",
@@ -214,10 +216,7 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
 
 def _fit(arguments: argparse.Namespace) -> Outcome:
     method, standard = _from_flags(Method, arguments), thresholds.biota_threshold(arguments.biota)
-    joins = [
-        Join(Path(path), [(key.split("=")[0].strip(), key.split("=")[-1].strip()) for key in keys.split(",")])
-        for path, keys in arguments.join
-    ]
+    joins = [Join.parse(*pair) for pair in arguments.join]
     samples = prepare(read_field_data(arguments.file, joins, _request(arguments), method.repeats), method)
     return fit_outcome(samples, method, standard, fit(samples, method, standard))
 

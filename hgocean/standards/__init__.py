@@ -3,7 +3,7 @@
 Tissue concentrations are in µg/kg, water in ng/L and accumulation factors in L/kg; logarithms are base 10.
 
 standard   thresholds, equations, derivation
-fit        field_tables (read and join), field_samples (convert and exclude), regression, fit, fit_report
+fit        field_tables and joins (read), field_samples (convert, exclude), regression, fit, fit_report
 assess     layouts (known exports), monitoring (read), assess, assess_report
 fish       fish, fish_report
 shared     columns (fields, filters, dropped rows), vocabulary (users' words), output

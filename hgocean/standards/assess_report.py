@@ -41,7 +41,7 @@ def assess_outcome(assessment: Assessment) -> Outcome:
     facts = {
         "Layout": monitoring.layout,
         "Results used": f"{len(monitoring.results):,}",
-        "Rows dropped": f"{len(reasons):,}: {tally(reasons)}" if len(reasons) else "none",
+        "Rows dropped": tally(reasons) or "none",
         **{
             f"Standard for {ANALYTE_NAMES[name]}": str(standard)
             for name, standard in assessment.standards.items()
@@ -58,7 +58,9 @@ def assess_outcome(assessment: Assessment) -> Outcome:
         "dropped": reasons.value_counts().rename("rows").reset_index(),
         "notes": monitoring.notes,
     }
-    brief = _headed(results.drop(columns=["maximum_ng_l", "remark"]))
+    brief = _headed(
+        results.drop(columns=["remark"] if _by_maximum(assessment) else ["maximum_ng_l", "remark"])
+    )
     lines = [*text_table(brief), _BOUNDS, "", *(f"{name}: {text}" for name, text in facts.items())]
     remarks = results["remark"][results["remark"] != ""]
     lines += [f"Remarks: {tally(remarks)}"] if len(remarks) else []
@@ -69,6 +71,10 @@ def assess_outcome(assessment: Assessment) -> Outcome:
     )
 
 
+def _by_maximum(assessment: Assessment) -> bool:
+    return any(standard.statistic == "maximum" for standard in assessment.standards.values())
+
+
 def _headed(frame: pd.DataFrame) -> pd.DataFrame:
     named = frame.assign(analyte=frame["analyte"].map(ANALYTE_NAMES))
     return named[[name for name in _HEADINGS if name in frame]].rename(columns=_HEADINGS)
@@ -77,8 +83,9 @@ def _headed(frame: pd.DataFrame) -> pd.DataFrame:
 def _sections(assessment: Assessment, facts: dict[str, str]) -> list[Section]:
     results, dropped = assessment.results, assessment.monitoring.dropped
     rule = (
-        "A mean below a limit of quantification that is itself above the standard is not assessable, and never "
-        "a pass. Dissolved and unfiltered water, and total Hg and MeHg, are averaged apart. Failures are shaded."
+        "A mean below a limit of quantification that is itself above the standard is not assessable, and "
+        "never a pass. Dissolved and unfiltered water, and total Hg and MeHg, are averaged apart. "
+        "Failures are shaded."
     )
     listing = Listing(_headed(results), _BOUNDS, marked=(results["verdict"] == "fail").tolist())
     return [

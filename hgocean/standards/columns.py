@@ -1,7 +1,8 @@
-"""A user's table seen through named fields: which column is which, which rows count, and why others do not."""
+"""A user's table seen through named fields: which column is which, and which rows count."""
 
 import difflib
 import fnmatch
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -71,16 +72,16 @@ class Request:
         return replace(self, columns=columns, assumed=assumed)
 
     def recogniser(self, fields: Sequence[Field], more: Iterable[str] = ()) -> Recogniser:
-        named = {
-            fold(name) for name in (*self.columns.values(), *(rule.column for rule in self.filters), *more)
-        }
-        return lambda header: (
-            bool(fold(header))
-            and (
-                not named.isdisjoint((fold(header), stem(header)))
-                or any(known.rank(header) is not None for known in fields)
-            )
-        )
+        """Knows the fields' names, the columns that the user mentions, and `more`."""
+        mentioned = (*self.columns.values(), *(rule.column for rule in self.filters), *more)
+        named = set(map(fold, mentioned)) - {""}
+
+        @functools.cache
+        def expected(header: str) -> bool:
+            by_name = fold(header) in named or stem(header) in named
+            return by_name or any(known.rank(header) is not None for known in fields)
+
+        return expected
 
 
 def _field_named(name: str, fields: Sequence[Field], flag: str) -> Field:
@@ -103,8 +104,9 @@ def find_headers(table: Table, fields: Sequence[Field], request: Request) -> dic
         if ranks and known.name not in request.columns:
             best = [header for rank, header in ranks if rank == min(ranks)[0]]
             if len(best) > 1:
+                listed = ", ".join(map(shown, best))
                 raise InputError(
-                    f"{table.name}: more than one column could be '{known.name}': {', '.join(map(shown, best))}; "
+                    f"{table.name}: more than one column could be '{known.name}': {listed}; "
                     f"rename one, or pick with --column {known.name}=HEADER"
                 )
             headers[known.name] = best[0]
@@ -174,7 +176,8 @@ class View:
         table.refuse(
             np.isnan(factor) & ~np.isnan(value),
             header,
-            f"has no unit; put one in the header or in a '{unit}' column, or give --assume {unit}={units.target}",
+            f"has no unit; put one in the header or in a '{unit}' column, "
+            f"or give it as in --assume {unit}={units.target}",
         )
         table.refuse(value > _MAX_CONCENTRATION / factor, header, "is more mercury than a sample can hold")
         meaning = self._qualifiers(qualifier)
@@ -215,8 +218,8 @@ class View:
         if unknown:
             listed = ", ".join(map(shown, sorted(unknown)[:10]))
             self.table.note(
-                f"{self.table.name}, column {shown(header)}: results with the unknown codes {listed} were taken "
-                "as measured; --exclude leaves them out"
+                f"{self.table.name}, column {shown(header)}: results with the unknown codes {listed} "
+                "were taken as measured; --exclude leaves them out"
             )
         return meanings
 
@@ -267,3 +270,12 @@ def check_names(views: Sequence[View], request: Request) -> None:
     absent += [rule.column for rule in request.filters if not any(view.header_for(rule) for view in views)]
     for header in absent:
         views[0].table.require(header, remedy="No joined table has it either." if len(views) > 1 else "")
+
+
+def note_site_spellings(view: View) -> None:
+    """Names that differ only in case or spacing are kept apart, since codes can differ just so."""
+    seen: dict[str, str] = {}
+    for site in pd.unique(view.text("site")):
+        if (other := seen.setdefault("".join(site.casefold().split()), site)) != site:
+            view.table.note(f"{view.table.name}: {shown(other)} and {shown(site)} were taken as two sites")
+            return

@@ -223,8 +223,8 @@ def _add_weight_bases(
     guessed = kept & (basis != chosen) & ~frame["fish"] & np.isnan(_number(data, "moisture_percent"))
     if guessed.any():
         data.note(
-            f"{guessed.sum()} rows that are not fish were converted to {chosen} weight with the moisture of fish; "
-            "plankton is much wetter, so give a moisture_percent column"
+            f"{guessed.sum()} rows that are not fish were converted to {chosen} weight with the moisture "
+            "of fish; plankton is much wetter, so give a moisture_percent column"
         )
     return chosen
 

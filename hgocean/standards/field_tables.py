@@ -1,6 +1,5 @@
-"""Reads a biota table and joins isotope, water and other tables to it. There stays one row for each of its rows."""
+"""Reads a biota table and joins isotope, water and other tables to it, never multiplying its rows."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,10 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hgocean.errors import InputError
 from hgocean.standards import vocabulary
-from hgocean.standards.columns import Field, Ledger, Request, View, apply_filters, check_names, find_headers
+from hgocean.standards.columns import (
+    Field,
+    Ledger,
+    Request,
+    View,
+    apply_filters,
+    check_names,
+    find_headers,
+    note_site_spellings,
+)
 from hgocean.standards.equations import ANALYTE_NAMES
+from hgocean.standards.joins import Join, Joined
 from hgocean.tables.names import shown
 from hgocean.tables.numbers import MISSING
 from hgocean.tables.reader import read_table
@@ -40,6 +48,8 @@ _OF_ANY_TABLE = (
     Field("moisture_percent", ("moisture", "moisture_content", "moisture_content_percent", "moisture_pct")),
     Field("thg_water", ("hg_water",), WATER),
     Field("mehg_water", (), WATER),
+    Field("thg_water_qualifier"),
+    Field("mehg_water_qualifier"),
     Field("water_unit"),
     Field("water_fraction", ("fraction",)),
     Field("tss_mg_l", ("tss", "suspended_solids", "suspended_solids_mg_l")),
@@ -70,13 +80,6 @@ _WORDS: dict[str, tuple[Callable[[str], Any], type]] = {
     "reliability": (vocabulary.reliability, float),
     "water_fraction": (vocabulary.water_fraction, object),
 }
-REPEATS = ("refuse", "mean", "first", "last")
-
-
-@dataclass(frozen=True)
-class Join:
-    path: Path
-    keys: Sequence[tuple[str, str]]  # each key's column in the tables so far, and in this one
 
 
 @dataclass(frozen=True)
@@ -101,37 +104,30 @@ def read_field_data(path: Path, joins: Sequence[Join], request: Request, repeats
     request = request.checked(FIELDS, _UNIT_FIELDS)
     keys = [name for join in joins for pair in join.keys for name in pair]
     notes: list[str] = []
-    views = [_open(path, FIELDS, request, keys, notes)]
-    of_joined = replace(request, options=replace(request.options, sheet=None))
-    views += [_open(join.path, _OF_ANY_TABLE, of_joined, keys, notes) for join in joins]
-    check_names(views, request)
-    biota = views[0]
+    biota = _open(path, FIELDS, request, keys, notes)
+    others = []
+    for join in joins:
+        on_its_sheet = replace(request, options=replace(request.options, sheet=join.sheet))
+        others.append(_open(join.path, _OF_ANY_TABLE, on_its_sheet, keys, notes))
+    check_names([biota, *others], request)
     if "mehg_biota" not in biota:
         biota.require("thg_biota")
+    note_site_spellings(biota)
 
     ledger, for_baseline = _filtered(biota, request)
-    frame = _parse(biota.assuming(request.assumed), for_baseline)
-    so_far = [(biota, np.arange(len(frame)))]
-    only_assumed = set(request.assumed) - set(biota.headers)
-    repeated: list[dict[str, str]] = []
-    for join, view in zip(joins, views[1:], strict=True):
-        wanted = _keys_so_far(so_far, [left for left, _ in join.keys])
-        own = _keys([view.table.convert(_key_column(view, right), _key) for _, right in join.keys])
+    joined = Joined(
+        biota, _parse(biota.assuming(request.assumed), for_baseline), set(request.assumed), repeats
+    )
+    for join, view in zip(joins, others, strict=True):
+        wanted, own = joined.keys(view, join)
         usable = _passing(view, own, wanted, request, ledger, for_baseline)
-        view = view.assuming({name: text for name, text in request.assumed.items() if _concerns(name, view)})
-        parsed = _parse(view, usable)[usable].set_axis(own[usable])
-        values, rows = _one_row_per_key(parsed, view.table.name, repeats, repeated)
-        _take(frame, values.reindex(wanted).reset_index(drop=True), only_assumed)
-        only_assumed -= set(values)
-        positions = pd.Series(np.searchsorted(view.table.rows, rows), rows.index)
-        so_far.append((view, positions.reindex(wanted, fill_value=-1).to_numpy()))
-        _note_matches(view, so_far[-1][1][ledger.kept], int((~pd.Index(own).isin(wanted)).sum()))
-    listed = pd.DataFrame(repeated, columns=["table", "key", "rows", "outcome"])
-    for table, group in listed.groupby("table", sort=False):
-        examples = ", ".join(f"{shown(row.key)} (rows {row.rows})" for row in group.head(5).itertuples())
-        biota.table.note(f"{table}: repeated keys, each used once ({len(group)} in all): {examples}")
+        assumed = {
+            name: text for name, text in request.assumed.items() if name in view or name == "water_unit"
+        }
+        joined.add(view, join, _parse(view.assuming(assumed), usable)[usable], ledger.kept)
+    sources = [view.table.name for view in (biota, *others)]
     return FieldData(
-        [view.table.name for view in views], frame, ledger, for_baseline, listed, request.assumed, notes
+        sources, joined.frame, ledger, for_baseline, joined.repeated_keys(), request.assumed, notes
     )
 
 
@@ -174,10 +170,6 @@ def _passing(
     return passing & pd.Index(own).isin(wanted)
 
 
-def _concerns(name: str, view: View) -> bool:
-    return name in view or name == "water_unit"
-
-
 def _parse(view: View, keep: np.ndarray) -> pd.DataFrame:
     """Cells outside `keep` are not read, so a filter can get past a row that cannot be."""
     part = view.select(keep)
@@ -199,7 +191,8 @@ def _parse(view: View, keep: np.ndarray) -> pd.DataFrame:
 
 def _biota(view: View, name: str) -> dict[str, np.ndarray]:
     header = view.headers[name]
-    value, below, above, rejected = view.concentrations(name, TISSUE, "biota_unit", "qualifier")
+    qualifier = "qualifier" if name == "thg_biota" or "thg_biota" not in view else ""
+    value, below, above, rejected = view.concentrations(name, TISSUE, "biota_unit", qualifier)
     basis, in_header = view.convert("basis", vocabulary.basis), vocabulary.basis_in(header)
     if in_header:
         clash = pd.notna(basis) & (basis != in_header)
@@ -215,86 +208,11 @@ def _biota(view: View, name: str) -> dict[str, np.ndarray]:
 
 
 def _water(view: View, name: str) -> dict[str, np.ndarray]:
-    value, below, above, _ = view.concentrations(name, WATER, "water_unit")
+    value, below, above, rejected = view.concentrations(name, WATER, "water_unit", f"{name}_qualifier")
+    value[rejected] = np.nan
     view.table.refuse(above, view.headers[name], "is only a lower bound, which gives no BAF")
     view.table.refuse(
         value < 0, view.headers[name], "is negative; write a non-detect as <0.5, or leave it empty"
     )
     flags = np.where(np.isnan(value) & ~below, np.nan, below)
     return {name: np.where(below, value / 2, value), f"{name}_below": flags}
-
-
-def _key(cell: str) -> str:
-    """Case does not count, nor the .0 that a whole number gains in a column with gaps."""
-    return re.sub(r"^(\d+)[.,]0$", r"\1", cell.casefold())
-
-
-def _keys(parts: list[np.ndarray]) -> np.ndarray:
-    """Empty, which matches nothing, if any part is."""
-    return np.array([" | ".join(key) if all(key) else "" for key in zip(*parts, strict=True)], object)
-
-
-def _key_column(view: View, name: str) -> str:
-    return (
-        view.table.find(name) or view.headers.get(name) or view.table.require(name, remedy="--join needs it.")
-    )
-
-
-def _keys_so_far(so_far: list[tuple[View, np.ndarray]], names: list[str]) -> np.ndarray:
-    parts = []
-    for name in names:
-        view, positions = next(
-            (pair for pair in so_far if pair[0].table.find(name) or name in pair[0]), so_far[0]
-        )
-        parts.append(
-            np.where(positions < 0, "", view.table.convert(_key_column(view, name), _key)[positions])
-        )
-    return _keys(parts)
-
-
-def _one_row_per_key(
-    parsed: pd.DataFrame, table: str, repeats: str, report: list[dict[str, str]]
-) -> tuple[pd.DataFrame, pd.Series]:
-    """The values by key, and each key's first row. Empty cells never disagree with anything."""
-    rows, groups = parsed.pop("row"), parsed.groupby(level=0, sort=False)
-    differs = groups.nunique() > 1
-    numeric = [name for name in parsed if name in _RANGES or name.removesuffix("_below") in _UNIT_FIELDS]
-    blocking = (
-        differs if repeats == "refuse" else differs.drop(columns=numeric if repeats == "mean" else [*differs])
-    )
-    disagreeing, blocked = set(differs.index[differs.any(axis=1)]), set(blocking.index[blocking.any(axis=1)])
-    for key, numbers in rows[rows.index.duplicated(keep=False)].groupby(level=0, sort=False):
-        listed = ", ".join(map(str, numbers[:20])) + (", ..." if len(numbers) > 20 else "")
-        if key in blocked:
-            raise InputError(
-                f"{table}, rows {listed}: the key {shown(str(key))} is repeated with different "
-                f"{blocking.loc[key].idxmax()}; choose with --repeats mean, first or last, or add a key to --join"
-            )
-        outcome = (
-            f"they differ; the {repeats} was used" if key in disagreeing else "they agree, or one is empty"
-        )
-        report.append({"table": table, "key": str(key), "rows": listed, "outcome": outcome})
-    values = groups.last() if repeats == "last" else groups.first()
-    if repeats == "mean":
-        values[numeric] = groups[numeric].mean()
-    return values, rows.groupby(level=0, sort=False).first()
-
-
-def _take(frame: pd.DataFrame, joined: pd.DataFrame, only_assumed: set[str]) -> None:
-    """An earlier table's cells come first, then this one's, then what was assumed."""
-    for name, values in joined.items():
-        earlier = frame.get(name, values)
-        first, second = (values, earlier) if name in only_assumed else (earlier, values)
-        frame[name] = np.where(first.notna(), first, second)
-
-
-def _note_matches(view: View, positions: np.ndarray, unused: int) -> None:
-    unmatched = int((positions < 0).sum())
-    if len(positions) and unmatched == len(positions):
-        raise InputError(
-            f"{view.table.name}: none of its keys is in the biota table; check the columns in --join"
-        )
-    if unmatched or unused:
-        view.table.note(
-            f"{view.table.name}: no row here for {unmatched} of the biota rows; {unused} of its own match no biota row"
-        )

@@ -31,15 +31,15 @@ def fit(samples: Samples, method: Method, standard: Threshold) -> dict[str, Any]
         result[analyte] = _baf_fit(samples, analyte, method, standard) if analyte in samples.baf else None
     result["tmf"] = {analyte: _magnification(samples, analyte, method) for analyte in samples.tmf}
     if not any(result["tmf"].values()):
-        raise InputError(
-            f"{samples.data.sources[0]}: nothing can be fitted: {_shortfall(next(iter(samples.tmf.values())))}"
-        )
+        cause = _shortfall(next(iter(samples.tmf.values())))
+        raise InputError(f"{samples.data.sources[0]}: nothing can be fitted: {cause}")
     return result | {"fish_over_standard": _exceedances(samples, standard)}
 
 
 def _shortfall(ledger: Ledger) -> str:
     dropped = "" if ledger.kept.all() else f". Dropped: {ledger.summary()}"
-    return f"a line needs {_MIN_SAMPLES} samples on 2 trophic levels, and {ledger.kept.sum()} rows are usable{dropped}"
+    usable = ledger.kept.sum()
+    return f"a line needs {_MIN_SAMPLES} samples on 2 trophic levels, and {usable} rows are usable{dropped}"
 
 
 def _points(rows: pd.DataFrame, x: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -188,7 +188,7 @@ def _line(scatter: Scatter, origin: float) -> dict[str, Any]:
 
 
 def _exceedances(samples: Samples, standard: Threshold) -> list[dict[str, Any]]:
-    """For the standard in use, then each named one. A non-detect counts only if its limit settles the matter."""
+    """For the standard in use, then each named one. A non-detect whose limit is over it is left out."""
     if "thg" not in samples.tmf:
         return []
     void = samples.data.frame["thg_biota_void"] == 1

@@ -159,8 +159,9 @@ def _standard_blocks(samples: Samples, standard: Threshold, result: dict[str, An
             *notices,
         ]
     return [
-        f"The biota standard of {standard} is divided by the BAF at trophic level 4. The result is a dissolved "
-        "concentration. The perpendicular fit allows for error in the trophic levels too, and is RIVM's choice.",
+        f"The biota standard of {standard} is divided by the BAF at trophic level 4. The result is a "
+        "dissolved concentration. The perpendicular fit, which RIVM plots, allows for error in the trophic "
+        "levels too.",
         Listing(_standards(result), digits=4),
         *notices,
         fit_figures.baf_against_level(samples, result, analytes),

@@ -1,6 +1,6 @@
 """Monitoring tables as agencies export them, brought to the plain fields of `eqs assess`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,7 +89,7 @@ EXPORT_HEADERS = (
 @dataclass(frozen=True)
 class _Layout:
     name: str
-    columns: dict[str, tuple[str, ...]]
+    columns: Mapping[str, tuple[str, ...]]
     telltale: tuple[str, ...]  # the fields that give it away
     translate: Callable[[View], View]
 

@@ -1,4 +1,4 @@
-"""Reads monitoring results: one row for each usable result for mercury in water, and a reason for each other."""
+"""Reads monitoring data: the usable results for mercury in water, and a reason for every other row."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,15 @@ import pandas as pd
 
 from hgocean.errors import InputError
 from hgocean.standards import layouts, vocabulary
-from hgocean.standards.columns import Ledger, Request, View, apply_filters, check_names, find_headers
+from hgocean.standards.columns import (
+    Ledger,
+    Request,
+    View,
+    apply_filters,
+    check_names,
+    find_headers,
+    note_site_spellings,
+)
 from hgocean.tables.names import fold, shown
 from hgocean.tables.numbers import MISSING
 from hgocean.tables.reader import read_table
@@ -49,6 +57,7 @@ def read_monitoring(path: Path, request: Request) -> Monitoring:
     view = view.assuming(request.assumed)
     for name in ("site", "date", "value"):
         view.require(name)
+    note_site_spellings(view)
     analyte, fraction = _analytes(view), _fractions(view)
     _drop_other_samples(view, ledger, analyte, fraction)
     if layout:  # nobody can correct an agency's file, so there such rows are listed and not refused
@@ -141,10 +150,18 @@ def _drop_other_samples(view: View, ledger: Ledger, analyte: np.ndarray, fractio
     ledger.drop(view.convert("sample_type", is_control, bool), naming("sample_type", "quality control"))
     ledger.drop(view.convert("site", vocabulary.is_blank_name, bool), "quality control: a blank")
     ledger.drop(fraction == "other", naming("fraction", "neither dissolved nor unfiltered"))
-    undated = view.table.is_missing(view.headers["date"])
-    ledger.drop(undated, "no date")
     ledger.drop(view.convert("date", vocabulary.is_summary_name, bool), "a summary row")
-    ledger.drop(view.text("site") == "", "no site")
+    for name, empty in (
+        ("date", view.table.is_missing(view.headers["date"])),
+        ("site", view.text("site") == ""),
+    ):
+        _note_rows(view.table, empty & ledger.kept, f"left out for want of a {name}")
+        ledger.drop(empty, f"no {name}")
+
+
+def _note_rows(table: Table, rows: np.ndarray, caveat: str) -> None:
+    if rows.any():
+        table.note(f"{table.name}, row {table.rows[np.argmax(rows)]} ({rows.sum()} in all): {caveat}")
 
 
 def _measure(view: View, ledger: Ledger, among: np.ndarray, *, tolerant: bool) -> pd.DataFrame:
@@ -166,9 +183,7 @@ def _measure(view: View, ledger: Ledger, among: np.ndarray, *, tolerant: bool) -
         (below & np.isnan(value), "non-detects without a limit leave their means open; see --assume limit="),
         (value == 0, "zeros were averaged as zeros; if they are non-detects, write them as <0.5"),
     ):
-        if (rows & kept).any():
-            first = table.rows[np.argmax(rows & kept)]
-            table.note(f"{table.name}, row {first} ({(rows & kept).sum()} in all): {caveat}")
+        _note_rows(table, rows & kept, caveat)
     limit = np.fmax(limit, np.where(below, value, np.nan))
     site = pd.Categorical(view.text("site"))
     return pd.DataFrame(

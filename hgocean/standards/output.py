@@ -47,20 +47,20 @@ def json_text(outcome: Outcome) -> Iterator[str]:
 
 
 def _json_rows(frame: pd.DataFrame) -> Iterator[str]:
+    template = "\n    {" + ", ".join(f'"{name}": %s' for name in frame) + "}"
     yield "["
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         part = frame.iloc[start : start + _ROWS_AT_ONCE]
-        columns = [_json_cells(str(name), column) for name, column in part.items()]
-        rows = ",".join(f"\n    {{{', '.join(cells)}}}" for cells in zip(*columns, strict=True))
+        columns = [_json_cells(column) for _, column in part.items()]
+        rows = ",".join(template % cells for cells in zip(*columns, strict=True))
         yield "," + rows if start else rows
     yield "\n  ]" if len(frame) else "]"
 
 
-def _json_cells(name: str, column: pd.Series) -> list[str]:
+def _json_cells(column: pd.Series) -> list[str]:
     codes, distinct = pd.factorize(column)  # the code of NaN is -1, which picks the null at the end
     encode: Callable[[Any], str] = repr if column.dtype.kind in "if" else json.dumps
-    texts = [f'"{name}": {encode(value)}' for value in distinct.tolist()]
-    return np.array([*texts, f'"{name}": null'], object)[codes].tolist()
+    return np.array([*map(encode, distinct.tolist()), "null"], object)[codes].tolist()
 
 
 def _plain(value: Any) -> Any:

@@ -104,7 +104,7 @@ def is_blank_name(cell: str) -> bool:
 
 
 def is_summary_name(cell: str) -> bool:
-    return fold(cell) in ("total", "sum", "mean", "average", "median", "grandtotal")
+    return cell.casefold().removesuffix(":") in ("total", "sum", "mean", "average", "median", "grand total")
 
 
 def is_water(cell: str) -> bool:

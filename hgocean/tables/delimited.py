@@ -6,19 +6,18 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TextIO
 
 from hgocean.errors import InputError
 from hgocean.tables.header import HEAD_ROWS, Recogniser, find_header
 
 SEPARATORS = ("\t", ";", ",", "|")  # a tie goes to the one least likely to be inside a cell
-MAX_LINE_CHARACTERS = 1_000_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)  # Excel's first line
 
 
-def split_rows(stream: TextIO, path: Path, expected: Recogniser) -> tuple[str, int, Iterator[list[str]]]:
+def split_rows(
+    lines: Iterator[str], path: Path, expected: Recogniser
+) -> tuple[str, int, Iterator[list[str]]]:
     """The separator, the number of leading comment lines, and the rows after them."""
-    lines = _lines(stream, path)
     skipped, declared, head = 0, None, []
     for line in lines:
         line = line.lstrip("\ufeff")
@@ -30,16 +29,6 @@ def split_rows(stream: TextIO, path: Path, expected: Recogniser) -> tuple[str, i
         skipped += 1
     separator = declared if declared in SEPARATORS else _best_separator(head, expected)
     return separator, skipped, _rows(itertools.chain(head, lines), separator, path, skipped)
-
-
-def _lines(stream: TextIO, path: Path) -> Iterator[str]:
-    for number in itertools.count(1):
-        line = stream.readline(MAX_LINE_CHARACTERS)
-        if len(line) == MAX_LINE_CHARACTERS:
-            raise InputError(f"{path}, line {number}: longer than {MAX_LINE_CHARACTERS:,} characters")
-        if line in ("", "\x1a"):  # the second is DOS's end of file
-            return
-        yield line
 
 
 def _is_comment(line: str, expected: Recogniser) -> bool:

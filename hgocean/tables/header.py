@@ -47,7 +47,7 @@ def column_names(rows: Sequence[Sequence[str]]) -> tuple[list[str], int]:
     if any(second) and all(_RDB_FORMAT.fullmatch(cell) for cell in second if cell):
         return names, 2
     pairs = list(zip(names, second + [""] * len(names), strict=False))
-    units = [name for name, cell in pairs if WATER.factor(cell) or TISSUE.factor(cell)]
+    units = [name for name, cell in pairs if WATER.factor(cell) or TISSUE.factor(cell) or cell in ("%", "‰")]
     if units and not any("unit" in fold(name) for name in units) and not re.search(r"\d\b", " ".join(second)):
         return [
             f"{name} ({cell.strip('()[]')})" if cell not in ("", name) else name for name, cell in pairs

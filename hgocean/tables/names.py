@@ -1,9 +1,17 @@
 """Column headers, compared without regard to case, spacing and punctuation."""
 
+import functools
 import re
 import unicodedata
 
+_LOOKALIKES: dict[int, int | None] = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")),  # invisible
+    **dict.fromkeys(map(ord, "\u00a0\u202f\u3000"), ord(" ")),
+    **{code + 0xFEE0: code for code in range(0x21, 0x7F)},  # full-width letters and digits
+}
 
+
+@functools.lru_cache(maxsize=4096)  # the search for a header asks for the same names again and again
 def fold(name: str) -> str:
     """`THg biota (µg/kg)` and `thg_biota_ug_kg` both give `thgbiotaugkg`."""
     plain = unicodedata.normalize("NFKC", name).casefold().replace("μ", "u").replace("δ", "d")
@@ -19,8 +27,7 @@ def clean(cell: str) -> str:
     """A cell without padding or invisible characters, and with accents in one form."""
     if cell.isascii():
         return cell.strip()
-    visible = re.sub("[\ufeff\u200b\u200e\u200f\u2060]", "", cell)
-    return unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", visible)).strip()
+    return unicodedata.normalize("NFC", cell.translate(_LOOKALIKES)).strip()
 
 
 def shown(cell: str) -> str:

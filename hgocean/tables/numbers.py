@@ -28,6 +28,10 @@ _GROUPED = {
 }
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)")
 
+# Nearly every cell is like this, and has one reading in any notation.
+_EASY = re.compile(r"(?:< ?)?(?![1-9]\d{0,2}[.,]\d{3}$)\d{1,20}(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?", re.ASCII)
+_ONES = str.maketrans("023456789", "1" * 9)
+
 
 class Reading(NamedTuple):
     value: float  # NaN when the cell is empty, or a non-detect that gives no limit
@@ -44,15 +48,14 @@ class Notation(NamedTuple):
     point_is_decimal: bool = False  # even where commas are too
 
 
-class UndecidedError(ValueError):
-    """The cell has two readings."""
-
-
 def notation_of(cells: Iterable[str]) -> Notation | None:
     """What these cells prove about the decimal mark; None if none of them shows one."""
-    marks, grouped = set(), False
-    for cell in cells:
-        if ("." not in cell and "," not in cell) or not (match := _CELL.fullmatch(cell)):
+    marks: set[str] = set()
+    grouped = False
+    # Only a cell's shape matters, and there are few. A leading zero, like four digits, rules out thousands.
+    shapes = re.sub(r"(?<![\d.,])0(?=[.,])", "1111", "\n".join(cells)).translate(_ONES)
+    for shape in set(shapes.split("\n")):
+        if not (match := _CELL.fullmatch(shape)):
             continue
         digits = re.sub("[ '’]", "", match["digits"])
         if _EITHER.fullmatch(match["digits"]) or match["after"][:1] in ("-", "/", ":"):
@@ -66,6 +69,15 @@ def notation_of(cells: Iterable[str]) -> Notation | None:
     if not marks:
         return None
     return Notation(marks.pop(), grouped) if len(marks) == 1 else Notation(None, False)
+
+
+def read_easy(cells: Iterable[str]) -> list[float]:
+    """Quickly: each simple cell's number, negated if `<` precedes it; NaN where `read_cell` is needed."""
+    easy = _EASY.fullmatch
+    return [
+        float(cell.replace(",", ".").replace("<", "-").replace(" ", "")) if easy(cell) else math.nan
+        for cell in cells
+    ]
 
 
 def read_cell(cell: str, notation: Notation) -> Reading:
@@ -102,9 +114,10 @@ def _with_point(digits: str, notation: Notation, scientific: bool, cell: str) ->
             return digits.replace(",", ".")
         if notation.decimal and notation.grouped:
             return digits.replace(mark, "")
-        raise UndecidedError(
+        raise ValueError(
             f"{shown(cell)} is ambiguous: {digits.replace(',', '.')} with a decimal {_WORD[mark]}, "
-            f"or {digits.replace(mark, '')} with a thousands separator"
+            f"or {digits.replace(mark, '')} with a thousands separator; "
+            "say which with --decimal point or --decimal comma"
         )
     if not _PLAIN.fullmatch(digits):
         digits = re.sub("[ '’]", "", digits)

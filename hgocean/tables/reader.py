@@ -7,7 +7,10 @@
 See `table.Table` for the rest, and `options` for the flags that settle what a file leaves open.
 """
 
+import array
 import itertools
+import operator
+import re
 import statistics
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -33,6 +36,7 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed with gzip",
     b"\x89HDF": "an HDF5 or NetCDF file",
 }
+_SPLIT_DECIMAL = re.compile(r"(^|,)<?\d+,\d+(,|$)")
 
 _Row = tuple[int, list[str]]  # its number, and its cells
 
@@ -119,24 +123,18 @@ def _collect(sheet: _Sheet, loaded: Recogniser, options: ReadOptions) -> Table:
         raise InputError(f"{sheet.name}: there is no table in it (it is empty)")
     columns, header_rows = column_names(sheet.head[sheet.header.position :])
     positions = {name: position for position, name in enumerate(columns) if name and loaded(name)}
-    parts: dict[str, list[np.ndarray]] = {name: [] for name in positions}
-    numbers: list[int] = []
     notes: list[str] = []
-    preview: dict[str, set[str]] = {}
     body = _data_rows(sheet, sheet.header.position, header_rows, notes)
-    while chunk := list(itertools.islice(body, max(_CHUNK_CELLS // len(columns), 1))):
-        numbers.extend([number for number, _ in chunk])
-        if len(numbers) * len(positions) > MAX_CELLS:
-            raise InputError(f"{sheet.name}: the table is too large: the limit is {MAX_CELLS:,} cells")
-        for name, position in positions.items():
-            parts[name].append(_cleaned([row[position] for _, row in chunk]))
-        if not preview:
-            preview = {name: {clean(row[at]) for _, row in chunk} for at, name in enumerate(columns) if name}
-    if not numbers:
+    first = list(itertools.islice(body, max(_CHUNK_CELLS // len(columns), 1)))
+    if not first:
         header = ", ".join(map(shown, columns[:8]))
         raise InputError(f"{sheet.name}: there are no rows under the header ({header})")
-    cells = {name: np.concatenate(parts.pop(name)) for name in positions}
-    table = Table(sheet.name, columns, cells, np.array(numbers), options, sheet.separator, preview)
+    preview = {
+        name: set(map(clean, {row[at] for _, row in first})) for at, name in enumerate(columns) if name
+    }
+    numbers, loaded_cells = _load(itertools.chain(first, body), list(positions.values()), sheet.name)
+    cells = dict(zip(positions, loaded_cells, strict=True))
+    table = Table(sheet.name, columns, cells, numbers, options, sheet.separator, preview)
     for note in notes:
         table.note(note)
     return table
@@ -154,7 +152,7 @@ def _data_rows(sheet: _Sheet, header_at: int, header_rows: int, notes: list[str]
             continue
         if not (row[-1].strip() and len(row) > 1) and not "".join(row[1:]).strip():
             lead = clean(row[0])
-            if not lead or lead.startswith("#"):
+            if lead in ("", "\x1a") or lead.startswith("#"):  # the second is DOS's end of file
                 continue
             if wide:
                 lone.append((number, row + [""] * (width - len(row))))
@@ -173,11 +171,32 @@ def _fit_to_header(sheet: _Sheet, numbered: _Row, width: int, usual: int, notes:
     """`usual` is the length of most rows, which differs from `width` if they end in a separator."""
     number, row = numbered
     place = f"{sheet.name}, row {number}: {len(row)} cells under a header of {width}"
-    if sheet.separator and (len(row) > max(width, usual) or "".join(row[width:]).strip()):
+    split = sheet.separator == "," and len(row) > width and _SPLIT_DECIMAL.search(",".join(row))
+    if sheet.separator and (split or len(row) > max(width, usual) or "".join(row[width:]).strip()):
         raise InputError(f"{place}; a cell that holds {sheet.separator!r} must be in quotes")
     if sheet.separator and len(row) < min(width, usual) and not notes:
         notes.append(f"{place}; the missing ones were taken to be the last")
     row += [""] * (width - len(row))
+
+
+def _load(rows: Iterator[_Row], wanted: list[int], name: str) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The row numbers, and the wanted columns. No row is kept, which spares the garbage collector."""
+    pick = operator.itemgetter(0, 0, *wanted)  # with fewer than two items it would give no tuple
+    numbers = array.array("q")
+    blocks: list[np.ndarray] = []
+    while True:
+        cells: list[str] = []
+        for number, row in itertools.islice(rows, max(_CHUNK_CELLS // (len(wanted) + 1), 1)):
+            numbers.append(number)
+            cells += pick(row)[2:]
+        if len(numbers) * len(wanted) > MAX_CELLS:
+            raise InputError(f"{name}: the table is too large: the limit is {MAX_CELLS:,} cells")
+        if not cells:
+            columns = [
+                np.concatenate([block[at :: len(wanted)] for block in blocks]) for at in range(len(wanted))
+            ]
+            return np.array(numbers), columns
+        blocks.append(_cleaned(cells))
 
 
 def _cleaned(cells: list[str]) -> np.ndarray:

@@ -5,8 +5,9 @@ distinct spelling in a column is parsed once. Every error is an `InputError` nam
 """
 
 import difflib
+import functools
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ import pandas as pd
 from hgocean.errors import InputError
 from hgocean.tables import dates, numbers
 from hgocean.tables.names import fold, shown, stem
-from hgocean.tables.numbers import MISSING, Notation, UndecidedError
+from hgocean.tables.numbers import MISSING, Notation
 from hgocean.tables.units import Units
 
 T = TypeVar("T")
@@ -119,36 +120,20 @@ class Table:
 
     def convert(self, column: str, parse: Callable[[str], Any], dtype: Any = object) -> np.ndarray:
         """`parse` applied to each cell. Its ValueError becomes an error that names the first such row."""
-        codes, parsed = self._parse_distinct(column, parse)
-        return np.array(parsed, dtype=dtype)[codes]
+        codes, distinct = pd.factorize(self.cells[column])
+        return np.array(self._parse_each(column, codes, enumerate(distinct), parse), dtype=dtype)[codes]
 
     def numbers(self, column: str, *, required: bool = False, percent: bool = False) -> np.ndarray:
         """Plain numbers; NaN for an empty cell unless `required`. `percent` allows `12 %`, giving 12."""
-        notation = self._notation(column)
-
-        def parse(cell: str) -> float:
-            reading = numbers.read_cell(cell, notation)
-            if reading.below or reading.above or reading.suffix not in ("", "%" if percent else ""):
-                raise ValueError(f"{shown(cell)} is not a plain number")
-            if required and np.isnan(reading.value):
-                raise ValueError("a number is needed here")
-            return reading.value
-
-        return self._advising("--decimal point or --decimal comma", column, parse, float)
+        read = self._readings(column, lambda suffix: 1.0 if percent and suffix == "%" else None, "")
+        self.refuse(read.below | read.above, column, "is not a plain number")
+        if required and np.isnan(read.value).any():
+            raise self.error(int(np.argmax(np.isnan(read.value))), column, "a number is needed here")
+        return read.value
 
     def measurements(self, column: str, units: Units) -> Measurements:
         """Results that may be censored (`<0.5`, `ND`) or carry a unit (`0.5 ng/L`); not yet converted."""
-        notation = self._notation(column)
-
-        def parse(cell: str) -> tuple[float, bool, bool, float]:
-            value, below, above, suffix = numbers.read_cell(cell, notation)
-            factor = units.factor(suffix) if suffix else np.nan
-            if factor is None:
-                raise ValueError(f"{shown(cell)} is not a number, or a number in {units.examples}")
-            return value, below, above, factor
-
-        read = self._advising("--decimal point or --decimal comma", column, parse, float).reshape(-1, 4)
-        return Measurements(read[:, 0], read[:, 1] > 0, read[:, 2] > 0, read[:, 3])
+        return self._readings(column, functools.cache(units.factor), f", or a number in {units.examples}")
 
     def unit_factors(self, column: str, units: Units) -> np.ndarray:
         """Multipliers to `units.target` from a column of units; NaN for an empty cell."""
@@ -163,24 +148,26 @@ class Table:
 
     def dates(self, column: str) -> np.ndarray:
         """datetime64[D]; NaT for an empty cell."""
+        codes, distinct = pd.factorize(self.cells[column])
+        day_codes, days = pd.factorize(np.array([dates.day_part(cell) for cell in distinct], object))
         stated = self.options.date_order
-        orders = {stated} if stated else dates.orders_shown(pd.unique(self._everything().cells[column]))
+        orders = {stated} if stated else dates.orders_shown(days)
+        if not orders and self.whole is not None:
+            orders = dates.orders_shown(
+                {dates.day_part(cell) for cell in pd.unique(self.whole.cells[column])}
+            )
         if len(orders) > 1:
             raise self._mixed_date_orders(column)
-        order = next(iter(orders), None)
-        return self._advising(
-            "--date-order dmy, mdy or ymd",
-            column,
-            lambda cell: dates.read_date(cell, order, stated=bool(stated)),
-            "datetime64[D]",
-        )
+        parse = functools.partial(dates.read_date, order=next(iter(orders), None), stated=bool(stated))
+        parsed = self._parse_each(column, day_codes[codes], enumerate(days), parse)
+        return np.array(parsed, "datetime64[D]")[day_codes[codes]]
 
     def _everything(self) -> "Table":
         return self if self.whole is None else self.whole
 
     def _mixed_date_orders(self, column: str) -> InputError:
         table = self._everything()
-        orders = table.convert(column, lambda cell: "".join(dates.orders_shown([cell])))
+        orders = table.convert(column, lambda cell: "".join(dates.orders_shown([dates.day_part(cell)])))
         day, month = (int(np.argmax(orders == order)) for order in ("dmy", "mdy"))
         cells = table.cells[column]
         return table.error(
@@ -190,24 +177,35 @@ class Table:
             "has the month first",
         )
 
-    def _parse_distinct(self, column: str, parse: Callable[[str], T]) -> tuple[np.ndarray, list[T]]:
-        codes, distinct = pd.factorize(self.cells[column])
+    def _parse_each(
+        self, column: str, codes: np.ndarray, cells: Iterable[tuple[int, str]], parse: Callable[[str], T]
+    ) -> list[T]:
+        """`cells` are distinct, each with the code that its rows have in `codes`."""
         parsed: list[T] = []
-        try:
-            for cell in distinct:
-                parsed.append(parse(cell))
-        except ValueError as error:
-            raise self.error(int(np.argmax(codes == len(parsed))), column, str(error)) from None
-        return codes, parsed
-
-    def _advising(self, flag: str, column: str, parse: Callable[[str], Any], dtype: Any) -> np.ndarray:
-        def advised(cell: str) -> Any:
+        for code, cell in cells:
             try:
-                return parse(cell)
-            except UndecidedError as error:
-                raise ValueError(f"{error}; say which with {flag}") from None
+                parsed.append(parse(cell))
+            except ValueError as error:
+                raise self.error(int(np.argmax(codes == code)), column, str(error)) from None
+        return parsed
 
-        return self.convert(column, advised, dtype)
+    def _readings(self, column: str, factor_of: Callable[[str], float | None], also: str) -> Measurements:
+        """`factor_of` gives the multiplier of what follows a number, or None if that is not allowed."""
+        codes, distinct = pd.factorize(self.cells[column])
+        signed = np.array(numbers.read_easy(distinct))
+        read = np.column_stack([np.abs(signed), np.signbit(signed), 0 * signed, np.nan * signed])
+        if len(hard := np.flatnonzero(np.isnan(signed))):
+            notation = self._notation(column)
+
+            def parse(cell: str) -> tuple[float, bool, bool, float]:
+                value, below, above, suffix = numbers.read_cell(cell, notation)
+                factor = factor_of(suffix) if suffix else np.nan
+                if factor is None:
+                    raise ValueError(f"{shown(cell)} is not a number{also}")
+                return value, below, above, factor
+
+            read[hard] = self._parse_each(column, codes, zip(hard, distinct[hard], strict=True), parse)
+        return Measurements(read[codes, 0], (read[:, 1] > 0)[codes], (read[:, 2] > 0)[codes], read[codes, 3])
 
     def _notation(self, column: str) -> Notation:
         """From the user, else the column, else the other columns, else the kind of file."""

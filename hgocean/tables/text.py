@@ -6,6 +6,7 @@ so that it can be streamed.
 
 import codecs
 import logging
+import re
 import stat
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from hgocean.errors import InputError
 
 MAX_TEXT_BYTES = 16_000_000
 _BLOCK_BYTES = 1 << 20
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3\xce][\x80-\xbf]")  # accented or Greek; nonsense in a code page
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -77,8 +79,9 @@ def inspect_text(path: Path, encoding: str | None = None) -> TextFile:
     try:
         return TextFile(known or "utf-8", _count_lines(path, known or "utf-8"))
     except _UndecodableError as error:
-        if known:
-            raise InputError(f"{path}, line {error.line}: not valid {known}; save it as UTF-8") from None
+        if known or _UTF8_LETTER.search(first_bytes(path, _BLOCK_BYTES)):
+            name = known or "utf-8, though other lines are"
+            raise InputError(f"{path}, line {error.line}: not valid {name}; save it as UTF-8") from None
         line = error.line
     try:
         lines = _count_lines(path, "cp1252")
@@ -108,7 +111,7 @@ def _count_lines(path: Path, encoding: str) -> int:
         decoder = codecs.getincrementaldecoder(encoding)()
     except (LookupError, UnicodeError):
         raise InputError(f"'{encoding}' is not an encoding; try utf-8, cp1252, cp1250 or mac-roman") from None
-    feeds = returns = 0
+    feeds = returns = 0  # old Macintosh files end their lines with a return alone
     with path.open("rb") as stream:
         while True:
             block = stream.read(_BLOCK_BYTES)
@@ -119,6 +122,8 @@ def _count_lines(path: Path, encoding: str) -> int:
                 raise _UndecodableError(feeds + before.count(b"\n") + 1) from None
             if "\0" in text:
                 raise InputError(f"{path}: this is not a text file (it holds NUL bytes)")
+            if len(block) == _BLOCK_BYTES and "\n" not in text and "\r" not in text:
+                raise InputError(f"{path}, line {(feeds or returns) + 1}: longer than 1 MB")
             feeds += text.count("\n")
             if not feeds:
                 returns += text.count("\r")

@@ -93,8 +93,8 @@ class Workbook:
                 width = max(width, *map(_column_number, {letters for letters, _ in filled}))
             if height * width > MAX_SHEET_CELLS:
                 raise InputError(
-                    f"{self.path}, sheet {shown(title)}: the sheet is too large: it reaches row {height:,} and "
-                    f"column {width:,}, and the limit is {MAX_SHEET_CELLS:,} cells; save it as CSV"
+                    f"{self.path}, sheet {shown(title)}: the sheet is too large: it reaches row {height:,} "
+                    f"and column {width:,}, and the limit is {MAX_SHEET_CELLS:,} cells; save it as CSV"
                 )
             if any(sign in block for sign in (b"<f", b't="e"', *self._formats)):
                 self._find_special(block, special)
