@@ -72,8 +72,8 @@ def _import(arguments: argparse.Namespace) -> int:
         raise InputError(f"--background-kz must be between 0 and 1 m2/s, not {kz:g}")
     if out.resolve() in [path.resolve() for path in (*arguments.sources, *(given.path for given in extras))]:
         raise InputError(f"{out}: is one of the sources; choose another --out")
-    if out.is_dir() or not out.parent.is_dir():
-        raise InputError(f"{out}: --out must name a file in a folder that exists")
+    if out.is_dir():
+        raise InputError(f"{out}: is a folder; --out names the file to write")
     if out.exists() and not arguments.overwrite:
         raise InputError(f"{out}: exists; add --overwrite to replace it")
     words = [*map(str, arguments.sources), *(f"--field={text}" for text in arguments.field)]

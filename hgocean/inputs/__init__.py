@@ -15,7 +15,7 @@ from hgocean.inputs.settings import InputFile, Inputs, InputSettings
 from hgocean.ocean.file import OceanFile
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.netcdf import is_netcdf
-from hgocean.ocean.year import Yearly
+from hgocean.ocean.year import Yearly, summed
 
 WATER_INPUTS = tuple(name for name, quantity in QUANTITIES.items() if quantity.kind == "water")
 SURFACE_INPUTS = tuple(name for name in QUANTITIES if name not in WATER_INPUTS)
@@ -68,8 +68,7 @@ def surface_input(name: str, inputs: Inputs, ocean: OceanFile) -> SurfaceInput:
     else:
         origin, base = "built-in", builtin.surface_field(name, grid)[None]
     parts = [base, *(file.scale * _surface_file(quantity, file, grid) for file in settings.plus)]
-    records = max(map(len, parts))
-    total = sum(np.array(list(Yearly.of(part).resampled(records))) for part in parts)
+    total = np.array(list(summed([Yearly.of(part) for part in parts])))
     return SurfaceInput(_with_further(origin, settings), np.where(grid.wet_levels > 0, total, 0.0))
 
 

@@ -14,14 +14,13 @@ from hgocean.ocean.grid import Grid
 from hgocean.ocean.gridded import Gridded, Regridder, choose_variable
 from hgocean.ocean.netcdf import open_netcdf
 from hgocean.ocean.regrid import fill_level
-from hgocean.ocean.year import Yearly
+from hgocean.ocean.year import Yearly, summed
 
 
 def surface_from_netcdf(quantity: Quantity, file: InputFile, grid: Grid) -> np.ndarray:
     with _variables(quantity, file) as sources:
         parts = [_surface(quantity, file, source, grid) for source in sources]
-    records = max(map(len, parts))
-    return np.sum([list(Yearly.of(part).resampled(records)) for part in parts], axis=0)
+    return np.array(list(summed([Yearly.of(part) for part in parts])))
 
 
 def water_from_netcdf(quantity: Quantity, file: InputFile, grid: Grid) -> Callable[[int], np.ndarray]:
@@ -44,7 +43,7 @@ def _variables(quantity: Quantity, file: InputFile) -> Iterator[list[Gridded]]:
     usual = (quantity.name, STANDARD_NAMES.get(quantity.name, quantity.name))
     with open_netcdf([file.path]) as (dataset,):
         remedy = f"inputs.{quantity.name}.variable"
-        yield [Gridded([choose_variable(dataset, name, usual, remedy)]) for name in file.names() or [None]]
+        yield [Gridded([choose_variable(dataset, name, usual, remedy)]) for name in file.names() or (None,)]
 
 
 def _read(
@@ -81,8 +80,10 @@ def _water_level(quantity: Quantity, file: InputFile, source: Gridded, grid: Gri
         return source.year(lambda record: _read(quantity, source, reading, record, level), "mean")[0]
 
     # Below the file's deepest data, and above its shallowest, the nearest level that has any is used.
-    for nearby in sorted(range(len(weights)), key=lambda other: abs(other - k)):
-        values = regridder.level(weights[nearby], annual_mean)
+    depths = source.depth.centres if source.depth else grid.depth
+    nearby = np.eye(source.levels)[np.argsort(np.abs(depths - grid.depth[k]))]
+    for row in (weights[k], *nearby):
+        values = regridder.level(row, annual_mean)
         if np.isfinite(values).any():
             break
     else:

@@ -17,6 +17,7 @@ from hgocean.ocean.regrid import unit_vectors
 from hgocean.ocean.year import Yearly
 
 NEIGHBOURS = 8
+PROFILE_REACH_M = 100.0  # a profile also speaks for this much water above and below its ends
 
 
 def surface_from_table(quantity: Quantity, file: InputFile, grid: Grid) -> np.ndarray:
@@ -60,7 +61,7 @@ def water_from_table(quantity: Quantity, file: InputFile, grid: Grid) -> Callabl
         share = np.clip((target - depth[above]) / np.maximum(depth[deeper] - depth[above], 1e-9), 0, 1)
         profile = values[above] + share * (values[deeper] - values[above])
         short_by = np.maximum(np.maximum(depth[first] - bottom, top - depth[last]), 0)
-        used = short_by <= short_by.min() + (bottom - top)
+        used = short_by <= short_by.min() + PROFILE_REACH_M
         return _between(stations[used, 0], stations[used, 1], profile[used], grid)
 
     return level

@@ -99,6 +99,13 @@ def in_water(name: str, grid: Grid, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
     return np.arange(grid.shape[0])[box[0], None, None] < levels[box[1:]]
 
 
+def zeros_as_missing(name: str, values: np.ndarray, grid: Grid) -> np.ndarray:
+    """Where land is 0, a salinity of exactly 0 amid salt water is land in the wrong place."""
+    return (
+        np.where(values == 0, np.nan, values) if name == "salinity" and values[grid.wet()].any() else values
+    )
+
+
 def checked(name: str, values: np.ndarray, grid: Grid, place: str, box: Box = (ALL, ALL, ALL)) -> np.ndarray:
     """One record with 0 on land, whatever stood there. A bad value in the water is refused by its cell."""
     values = np.where(in_water(name, grid, box), values, 0.0)

@@ -17,12 +17,14 @@ from hgocean.errors import InputError
 from hgocean.ocean.fields import ALL, FIELDS, STANDARD_NAMES, checked, in_water
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.limits import MAX_RECORDS, check_size
+from hgocean.ocean.staging import staged
 from hgocean.units import DAYS_PER_YEAR
 
 FORMAT_VERSION = 1
 FORMAT_KEY = "hgocean_ocean_format"
 CHUNK_SIDE = 128  # a chunk is part of one level of one record, so a rank reads little beyond its box
 
+_HDF5_FORMAT = ("v108", "v108")  # the first that checksums its own structures
 _AXES = {
     "time": {"standard_name": "time", "units": "days since 0001-01-01", "calendar": "360_day", "axis": "T"},
     "depth": {"standard_name": "depth", "units": "m", "positive": "down", "axis": "Z"},
@@ -192,25 +194,21 @@ def write_ocean(
     if wrong:
         raise ValueError(f"missing or unknown ocean fields: {', '.join(wrong)}")
     grid.check(path)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        # Through a Python file HDF5 takes no lock; from format 1.8 on it checksums its own structures.
-        with partial.open("w+b") as stream:
-            with h5netcdf.File(stream, "w", libver=("v108", "v108")) as file:
-                header = {"Conventions": "CF-1.8", "title": "hgocean ocean file", **(attributes or {})}
-                _describe(
-                    file, {**header, FORMAT_KEY: np.int32(FORMAT_VERSION), "hgocean_version": __version__}
-                )
-                _write_grid(file, grid, len(fields["u_transport"]), compression)
-                _write_fields(file, grid, fields, compression, str(path))
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error})") from None
-    finally:
-        if partial.exists():
-            partial.unlink()
+    header = {"Conventions": "CF-1.8", "title": "hgocean ocean file", **(attributes or {})}
+    records = len(fields["u_transport"])
+    with staged(path) as stream:
+        with h5netcdf.File(stream, "w", libver=_HDF5_FORMAT) as file:
+            _describe(file, {**header, FORMAT_KEY: np.int32(FORMAT_VERSION), "hgocean_version": __version__})
+            _write_grid(file, grid, records, compression)
+            for name, values in _checked_record(grid, fields, 0, str(path)):
+                _create_field(file, name, values.dtype == np.float32, compression)
+                file.variables[name][0 if "time" in FIELDS[name].dimensions else ...] = values
+        stream.check()
+        with h5py.File(stream, "r+", libver=_HDF5_FORMAT) as file:  # the layout is done, and h5py is quicker
+            for record in range(1, records):
+                for name, values in _checked_record(grid, fields, record, str(path)):
+                    file[name][record] = values
+                stream.check()
 
 
 def _describe(target: Any, attributes: Mapping[str, Any]) -> None:
@@ -247,26 +245,25 @@ def _write_grid(file: Any, grid: Grid, records: int, compression: int | None) ->
     _describe(floor, {**_FLOOR, "grid_mapping": "crs"})
 
 
-def _write_fields(
-    file: Any, grid: Grid, fields: Mapping[str, Any], compression: int | None, place: str
-) -> None:
-    records = len(fields["u_transport"])
-    for record in range(records):
-        for name, field in FIELDS.items():
-            varies = "time" in field.dimensions
-            if name not in fields or (record > 0 and not varies):
-                continue
+def _create_field(file: Any, name: str, single: bool, compression: int | None) -> None:
+    field, dtype = FIELDS[name], np.float32 if single else np.float64
+    variable = _create(file, name, field.dimensions, dtype, compression, fillvalue=dtype(np.nan))
+    standard = {"standard_name": STANDARD_NAMES[name]} if name in STANDARD_NAMES else {}
+    _describe(
+        variable, {**standard, "long_name": field.long_name, "units": field.units, "grid_mapping": "crs"}
+    )
+
+
+def _checked_record(
+    grid: Grid, fields: Mapping[str, Any], record: int, place: str
+) -> Iterator[tuple[str, np.ndarray]]:
+    """With NaN on land. Fields that do not vary go with the first record."""
+    for name, field in FIELDS.items():
+        varies = "time" in field.dimensions
+        if name in fields and (varies or record == 0):
             values = np.asarray(fields[name][record] if varies else fields[name])
             shape = (len(fields[name]), *values.shape) if varies else values.shape
-            if shape != _shape(name, grid, records):
-                raise ValueError(f"{name} has shape {shape}, not {_shape(name, grid, records)}")
-            if record == 0:
-                dtype = np.float32 if values.dtype == np.float32 else np.float64
-                variable = _create(file, name, field.dimensions, dtype, compression, fillvalue=dtype(np.nan))
-                standard = {"standard_name": STANDARD_NAMES[name]} if name in STANDARD_NAMES else {}
-                _describe(
-                    variable,
-                    {**standard, "long_name": field.long_name, "units": field.units, "grid_mapping": "crs"},
-                )
+            if shape != (expected := _shape(name, grid, len(fields["u_transport"]))):
+                raise ValueError(f"{name} has shape {shape}, not {expected}")
             values = checked(name, values, grid, f"{place}, record {record}" if varies else place)
-            file[name][record if varies else ...] = np.where(in_water(name, grid), values, np.nan)
+            yield name, np.where(in_water(name, grid), values, np.nan)

@@ -23,6 +23,7 @@ class Gridded:
     def __init__(self, pieces: Sequence[Variable], guess_fills: bool = True) -> None:
         self._pieces, self._guess_fills = pieces, guess_fills
         self.name, self.units = pieces[0].name, pieces[0].text("units")
+        self.standard_name = pieces[0].text("standard_name")
         self.place = pieces[0].place + (f" (and {len(pieces) - 1} more files)" if len(pieces) > 1 else "")
         for piece in pieces:
             if max(piece.shape, default=0) > MAX_AXIS or 0 in piece.shape:
@@ -116,10 +117,10 @@ class Gridded:
         for number, times in enumerate(years):
             tile = tuple(int(index[number].min()) for index in self._index.values())
             for time, year in enumerate(np.round(times, 7)):
-                if tile in records[year]:
+                if tile in records[year] and "T" in pairs[0][0]:  # a fixed field may be in every file
                     earlier = self._pieces[records[year][tile][0]].file.path
                     raise InputError(f"{self._pieces[number].place}: repeats a time that {earlier} holds")
-                records[year][tile] = number, time
+                records[year].setdefault(tile, (number, time))
         return np.array(sorted(records)), [list(records[year].values()) for year in sorted(records)]
 
 

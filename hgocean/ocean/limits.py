@@ -22,7 +22,7 @@ def check_size(place: object, shape: Sequence[int], bytes_per_cell: int = 8) -> 
             f"{place}: claims {size} cells; the limits are 1 to {MAX_AXIS:,} along an axis "
             f"and {MAX_CELLS:,} in all"
         )
-    needed, memory = cells * bytes_per_cell, _memory_bytes()
+    needed, memory = cells * bytes_per_cell, available_memory()
     if needed > memory:
         raise InputError(
             f"{place}: {size} cells need about {needed / 1e9:.1f} GB of memory, "
@@ -30,7 +30,7 @@ def check_size(place: object, shape: Sequence[int], bytes_per_cell: int = 8) -> 
         )
 
 
-def _memory_bytes() -> int:
+def available_memory() -> int:
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     cap = resource.getrlimit(resource.RLIMIT_AS)[0]
     return physical if cap == resource.RLIM_INFINITY else min(physical, cap)

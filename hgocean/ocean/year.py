@@ -1,6 +1,6 @@
 """One repeating year in equal parts, made from whatever times a source has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -27,9 +27,10 @@ class Yearly:
         return self.count
 
     def __getitem__(self, record: int) -> np.ndarray:
-        if not 0 <= record < self.count:
-            raise IndexError(record)
         return self.read(record)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return map(self.read, range(self.count))
 
     def map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Yearly":
         return Yearly(self.count, lambda record: change(self.read(record)))
@@ -52,6 +53,13 @@ class Yearly:
             return np.asarray(sum(row[i] * self.read(int(i)) for i in np.flatnonzero(row)))
 
         return Yearly(len(weights), read)
+
+
+def summed(years: Sequence[Yearly]) -> Yearly:
+    """In as many parts as the finest of them has."""
+    count = max(map(len, years))
+    parts = [year.resampled(count) for year in years]
+    return Yearly(count, lambda record: np.sum([part[record] for part in parts], axis=0))
 
 
 def overlaps(target: np.ndarray, source: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hgocean.errors import InputError
 from hgocean.ocean.conversion import conversion, try_conversion
-from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked
+from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked, zeros_as_missing
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.gridded import Gridded
 from hgocean.ocean.importing.cf_extra import regridded
@@ -59,6 +59,8 @@ def read_cf(
         apply_run_settings(source, folder, notify)
     if "kz" in found and source.background_kz is None:
         source.background_kz = np.zeros(())  # a model's diffusivity includes its background
+    if tracer.standard_name == "sea_water_temperature":
+        notify(f"{tracer.name} is in-situ temperature, and is used as potential temperature")
     if not grid.periodic:
         notify("the grid does not go round the world, so its eastern and western edges become walls")
     return source
@@ -98,7 +100,8 @@ def _year(name: str, variable: Gridded, move: Move, grid: Grid, averaging: Avera
     factor, offset = conversion(name, variable.units or units, units, variable.place)
 
     def read(record: int) -> np.ndarray:
-        return checked(name, move(variable.read(record)) * factor + offset, grid, variable.place_of(record))
+        values = zeros_as_missing(name, move(variable.read(record)) * factor + offset, grid)
+        return checked(name, values, grid, variable.place_of(record))
 
     return variable.year(read, averaging)
 

@@ -34,7 +34,7 @@ _NAMES = {
     "dust_iron": "dust_iron",
 }
 _NAMES |= {name: f"{STANDARD_NAMES[name]} {name}" for name in ("no3", "po4", "si", "fe", "o2")}
-ROLES = tuple(_NAMES)
+ROLES = ("temperature", *(role for role in _NAMES if role != "temperature"))  # its cells are the grid
 _SNAPSHOT = re.compile(r"snapshot|restart|pickup|^state\.\d")
 
 

@@ -85,15 +85,7 @@ def _binary(given: FieldFile, source: Source) -> Yearly:
     header = given.path.with_suffix(".meta")
     if header.is_file():
         return _described(Output((header,)), given, shape).map(convert)
-    readings = [reading.map(convert) for reading in _raw_readings(given.path, shape)]
-    wet, (low, high) = in_water(given.name, grid), field.limits
-
-    def nonsense(reading: Yearly) -> float:
-        values = reading[0][wet]
-        return float(np.mean(~((values >= low) & (values <= high))))
-
-    # Twelve records of float64 are as long as 24 of float32, but only one reading makes sense.
-    return min(readings, key=lambda reading: (len(reading) not in (1, 12), nonsense(reading)))
+    return _raw(given.path, shape).map(convert)
 
 
 def _described(output: Output, given: FieldFile, shape: tuple[int, ...]) -> Yearly:
@@ -108,18 +100,26 @@ def _described(output: Output, given: FieldFile, shape: tuple[int, ...]) -> Year
     return Yearly(len(records), lambda record: output.at(records[record]).read())
 
 
-def _raw_readings(path: Path, shape: tuple[int, ...]) -> list[Yearly]:
-    size, readings = path.stat().st_size, []
-    for dtype in map(np.dtype, (">f4", ">f8")):
+def _raw(path: Path, shape: tuple[int, ...]) -> Yearly:
+    size, single = path.stat().st_size, 4 * math.prod(shape)
+    try:
+        dtype = np.dtype(">f8" if size and size % (2 * single) == 0 and _is_double(path) else ">f4")
         records, rest = divmod(size, math.prod(shape) * dtype.itemsize)
         if rest == 0 and 1 <= records <= MAX_RECORDS:
-            try:
-                readings.append(Yearly.of(np.memmap(path, dtype, "r", shape=(records, *shape))))
-            except OSError as error:
-                raise InputError(f"{path}: cannot be read ({error.strerror})") from None
-    if not readings:
-        raise InputError(
-            f"{path}: its {size:,} bytes are not 1 to {MAX_RECORDS} records of "
-            f"{' x '.join(map(str, shape))} big-endian float32 or float64"
-        )
-    return readings
+            return Yearly.of(np.memmap(path, dtype, "r", shape=(records, *shape)))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    raise InputError(
+        f"{path}: its {size:,} bytes are not 1 to {MAX_RECORDS} records of "
+        f"{' x '.join(map(str, shape))} big-endian float32 or float64"
+    )
+
+
+def _is_double(path: Path) -> bool:
+    """Six records of float64 are as long as twelve of float32, so the length cannot tell.
+
+    Neighbouring float32 values have like exponents. The second half of a float64 holds no exponent at all.
+    """
+    octets = np.memmap(path, np.uint8, "r").reshape(-1, 8)
+    first, second = (octets[:: len(octets) // 100_003 + 1, [0, 4]] & 0x7F).astype(int).T
+    return bool(first.any() and np.median(np.abs(first - second)[first > 0]) > 4)

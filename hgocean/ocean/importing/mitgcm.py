@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from hgocean.errors import InputError
-from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked
+from hgocean.ocean.fields import SOURCE_FIELDS, TOP_FACE_FIELDS, checked, zeros_as_missing
 from hgocean.ocean.grid import Grid
 from hgocean.ocean.importing.mds import Output, find_outputs, read_raw
 from hgocean.ocean.importing.mitgcm_grid import read_grid, read_shaped
 from hgocean.ocean.importing.mitgcm_series import NAMES, Series, find_series
 from hgocean.ocean.importing.namelist import Namelist
 from hgocean.ocean.importing.source import Notify, Source, note_years
-from hgocean.ocean.year import Averaging, Yearly, fold_into_year
+from hgocean.ocean.year import Averaging, Yearly, fold_into_year, summed
 
 _SALT_DIFFUSIVITY = ("diffKrNrS", "diffKrS", "diffKzS", "diffKrNrT", "diffKrT", "diffKzT")
 _VARYING_REDI = ("GM_iso1dFile", "GM_iso2dFile", "GM_K3dRediFile", "GM_isopycK3dFile")
@@ -61,7 +61,7 @@ def _year(name: str, series: Series, grid: Grid, averaging: Averaging) -> Yearly
         values = read_shaped(output, shape)
         if name in TOP_FACE_FIELDS:
             values[0] = 0.0  # nothing crosses the sea surface, and diagnostics may hold a fill value there
-        return checked(name, values, grid, output.place)
+        return checked(name, zeros_as_missing(name, values, grid), grid, output.place)
 
     records = Yearly(len(series.outputs), read)
     return fold_into_year(records, series.middles, averaging, series.outputs[0].place)
@@ -130,9 +130,7 @@ def _combine_vertical_mixing(source: Source, data: Namelist, notify: Notify) -> 
             notify(f"no ivdc_kappa in `data`: convection mixes at {kappa:g} m2/s")
         parts.append(source.fields.pop("convection").times(kappa))
     if parts:
-        count = max(map(len, parts))
-        parts = [part.resampled(count) for part in parts]
-        source.fields["kz"] = Yearly(count, lambda record: np.sum([part[record] for part in parts], axis=0))
+        source.fields["kz"] = summed(parts)
 
 
 def _set_eddy_diffusivity(source: Source, folder: Path, notify: Notify) -> None:

@@ -42,7 +42,7 @@ class Namelist:
         return bool(self._single(key, default, (bool,), ".TRUE. or .FALSE."))
 
     def text(self, key: str, default: str = "") -> str:
-        return str(self._single(key, default, (str,), "text in quotes")).strip()
+        return str(self._single(key, default, (str,), "text in quotes")).replace("\n", "").strip()
 
     def number(self, key: str, default: float) -> float:
         if key not in self:
@@ -71,6 +71,8 @@ class Namelist:
 
 def _parse(path: Path) -> dict[str, Any]:
     text = re.sub(r"(?m)^[ \t]*#.*$", "", read_small_text(path))
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
     text = re.sub(r"(?mi)&(end)?[ \t]*$", "/", text)
     _refuse_huge_arrays(path, text)
     try:
