@@ -44,6 +44,7 @@ def _read_rows(quantity: Quantity, file: InputFile) -> Rows:
     assert file.path is not None
     options = ReadOptions(file.encoding, file.sheet, file.decimal)
     table = read_table(file.path, [*_LON, *_LAT, *_DEPTH, *file.names()], options=options)
+    table = table if file.where else _without_totals(table)
     for name, wanted in file.where.items():
         table = table.select(table.text(table.require(name)) == str(wanted))
         if not len(table):
@@ -68,6 +69,15 @@ def _read_rows(quantity: Quantity, file: InputFile) -> Rows:
     lon, lat = _within(table, _LON, -360, 360, "a longitude"), _within(table, _LAT, -90, 90, "a latitude")
     month = zeros if in_water else _months(table, value)
     return Rows(table.name, readings[0][1], lon, lat, depth, month, value)
+
+
+def _without_totals(table: Table) -> Table:
+    """A spreadsheet's closing row of sums would double the load."""
+    labels = [cells[-1] for cells in table.cells.values() if cells[-1] not in cells[:-1]]
+    if len(table) > 1 and any(re.fullmatch(r"(?i)(grand )?(totals?|sum):?", label) for label in labels):
+        table.note(f"{table.name}: row {table.rows[-1]} is taken for a total and left out")
+        return table.select(np.arange(len(table) - 1))
+    return table
 
 
 def _values(quantity: Quantity, table: Table, column: str, reading: tuple[float, bool]) -> np.ndarray:
@@ -104,10 +114,14 @@ def _units_in(quantity: Quantity, header: str) -> str | None:
     """The longest end of `wet_ug_m2_yr` or `Load (kg/yr)` that is a unit of this quantity."""
     bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", header)
     endings = [header[gap.end() :] for gap in re.finditer(r"^|[_ ,]+", header)]
-    units = next((text for text in bracketed + endings if quantity.reading(text)), None)
+    spellings = bracketed + endings
+    if header.isupper() or header.istitle():
+        spellings = [re.sub(r"^([fpnu])m$", r"\1M", text.lower()) for text in spellings]
+    spellings += [text.replace(" ", "_") for text in spellings]
+    units = next((text for text in spellings if quantity.reading(text)), None)
     # Retyped in one case, Mg (tonnes) and mg cannot be told apart, and differ a billionfold.
-    doubtful = units is not None and quantity.kind == "river" and units.startswith("mg") and header.islower()
-    return None if doubtful else units
+    one_case = header.islower() or header.isupper() or header.istitle()
+    return None if units and one_case and quantity.kind == "river" and units.startswith("mg") else units
 
 
 def _value_column(quantity: Quantity, file: InputFile, table: Table) -> str:

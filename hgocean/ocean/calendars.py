@@ -9,7 +9,7 @@ import numpy as np
 from hgocean.errors import InputError
 from hgocean.ocean.coordinates import Coordinate
 from hgocean.ocean.netcdf import Variable
-from hgocean.ocean.year import elapsed_years, middles_before, year_of
+from hgocean.ocean.year import elapsed_years, middles_of, year_of
 
 _CALENDARS = (
     "standard",
@@ -40,7 +40,7 @@ def record_years(times: list[tuple[Coordinate, Variable]]) -> list[np.ndarray]:
     if all(scales):
         days = np.concatenate([values * scale for values, scale in zip(middles, scales, strict=True)])
         bounded = all(time.bounds is not None for time, _ in times)
-        flat = elapsed_years(days if bounded else middles_before(days))
+        flat = elapsed_years(days if bounded else middles_of(days))
     elif all(text in ("year", "years", "yr") for text in units):
         flat = np.concatenate(middles)
     elif all(text in ("", "1", "month", "months") for text in units):

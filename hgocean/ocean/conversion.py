@@ -81,6 +81,8 @@ def try_conversion(name: str, units: str, target: str) -> tuple[float, float] | 
         return _NAMED[name].get(re.sub(r"degrees?|deg|[°_ ^()]", "", text.lower()))
     if name == "o2" and text.lower().replace(" ", "") in ("ml/l", "mll-1", "milliliters_per_liter"):
         text = f"{O2_MOL_PER_LITRE_OF_GAS} mol m-3"
+    if text.isupper() and name not in _G_PER_MOL:  # M/S and W/M2; in a concentration, case matters
+        text = text.lower().replace("w", "W")
     have, want = _parse(text), _parse(target)
     if have is None or want is None:
         return None

@@ -128,9 +128,9 @@ def _refuse_unsupported(variable: Variable) -> None:
     lines = {
         kind_of(other.name, other): other for other in _auxiliary(variable) if len(other.dimensions) == 1
     }
-    if (
-        "X" in lines and "Y" in lines and lines["X"].dimensions == lines["Y"].dimensions
-    ) or "nCells" in variable.dimensions:
+    if ("X" in lines and "Y" in lines and lines["X"].dimensions == lines["Y"].dimensions) or "ncells" in map(
+        str.lower, variable.dimensions
+    ):
         raise unsupported(place, "an unstructured mesh", "its cells lie along one dimension")
 
 

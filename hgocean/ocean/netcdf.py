@@ -99,7 +99,10 @@ def _open(path: Path, stack: ExitStack) -> Dataset:
 
 def _open_hdf5(path: Path, stream: Any, stack: ExitStack) -> Dataset:
     import h5netcdf
+    import h5py
 
+    with h5py.File(stream, "r") as raw:  # h5netcdf prints a traceback as it discards a file it could not open
+        list(raw.attrs)
     file = stack.enter_context(h5netcdf.File(stream, "r", phony_dims="sort"))
     dataset = Dataset(path, _plain(file.attrs))
     for name, stored in file.variables.items():

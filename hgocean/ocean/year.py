@@ -91,10 +91,11 @@ def elapsed_years(days: np.ndarray) -> np.ndarray:
     return days / min((360.0, 365.0, 365.25, 366.0), key=misfit)
 
 
-def middles_before(ends: np.ndarray) -> np.ndarray:
-    """Models stamp a mean with the end of its period."""
-    steps = np.diff(np.unique(ends))
-    return ends - (np.median(steps) / 2 if steps.size else 0.0)
+def middles_of(stamps: np.ndarray) -> np.ndarray:
+    """Models stamp a mean with the end of its period; times that begin at 0 must be starts."""
+    steps = np.diff(np.unique(stamps))
+    half = np.median(steps) / 2 if steps.size else 0.0
+    return stamps + half if stamps.min() == 0 else stamps - half
 
 
 def fold_into_year(records: Yearly, middles: np.ndarray, averaging: Averaging, place: object) -> Yearly:

@@ -103,6 +103,11 @@ def test_a_table_saved_by_a_european_spreadsheet(tmp_path, small):
     np.testing.assert_allclose(surface(small, "river_hg", path=table(tmp_path, text, "utf-16")), clean)
 
 
+def test_capitals_and_a_row_of_totals(tmp_path, small):
+    text = "RIVER,LAT,LON,HG_KG_YR\na,1,2,3000\nb,4,5,1000\nTotal,5,7,4000\n"
+    assert mg_per_year(small, surface(small, "river_hg", path=table(tmp_path, text))) == pytest.approx(4)
+
+
 def test_a_grid_written_as_a_table_is_that_grid(tmp_path, world):
     lon, lat = np.meshgrid(LON, LAT)
     columns = {"lon": lon, "lat": lat, "wet_ug_m2_yr": PATCHY / 4, "dry (ng/m2/yr)": 750 * PATCHY}

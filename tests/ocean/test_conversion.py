@@ -22,9 +22,9 @@ YEAR = 360 * 86400
         ),
         ("hg_deposition", ["kg m-2 s-1"], "mol m-2 s-1", 4.9853),
         ("river_hg", ["Mg/yr", "t/a", "tonnes per year", "1e3 kg yr-1"], "mol s-1", 1e6 / 200.59 / YEAR),
-        ("shortwave", ["W/m^2", "watt m-2"], "W m-2", 1),
+        ("shortwave", ["W/m^2", "W/M2", "watt m-2"], "W m-2", 1),
         ("shortwave", ["uE/m2/s", "umol photons m-2 s-1"], "W m-2", 0.2174 / 0.4),
-        ("u", ["cm/s", "centimeter/s", "cms-1"], "m s-1", 0.01),
+        ("u", ["cm/s", "CM/S", "centimeter/s", "cms-1"], "m s-1", 0.01),
         ("u_transport", ["kg s-1"], "m3 s-1", 1 / 1025),
     ],
 )

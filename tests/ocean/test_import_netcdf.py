@@ -142,6 +142,7 @@ CONVENTIONS = {
     "model days, stamped at the end": lambda d: d.assign_coords(
         time=("time", MID_MONTHS + 15, {"units": "days"})
     ),
+    "model days from 0": lambda d: d.assign_coords(time=("time", MID_MONTHS - 15, {"units": "days"})),
     "a file per month, out of order": lambda d: [
         d.isel(time=[m]) for m in np.random.default_rng(0).permutation(12)
     ],

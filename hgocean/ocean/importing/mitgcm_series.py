@@ -1,5 +1,6 @@
 """Which files of a MITgcm run hold which field, and for what time of year."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
@@ -12,7 +13,7 @@ from hgocean.errors import InputError
 from hgocean.ocean.importing.mds import Output, find_outputs
 from hgocean.ocean.importing.namelist import Namelist
 from hgocean.ocean.limits import MAX_RECORDS
-from hgocean.ocean.year import elapsed_years, middles_before, year_of
+from hgocean.ocean.year import elapsed_years, middles_of, year_of
 from hgocean.units import SECONDS_PER_DAY
 
 # Each field's key in data.off, then its names as a diagnostic, a time average and a snapshot, best first.
@@ -89,14 +90,16 @@ def _timed_outputs(folder: Path) -> Iterator[tuple[str, dict[int, Output]]]:
             timed = {iteration: output for iteration, output in outputs.items() if iteration is not None}
             if timed and not prefix.startswith("pickup"):
                 streams.append((timed[max(timed)].meta, prefix, timed))
-    streams.sort(key=lambda stream: (len(set(stream[0].interval)), len(stream[0].shape), len(stream[2])))
+    streams.sort(
+        key=lambda stream: (len(set(stream[0].interval)), math.prod(stream[0].shape), len(stream[2]))
+    )
     for meta, prefix, timed in streams:
         for record, label in enumerate(meta.names or (prefix,)):
             yield label, {iteration: output.at(record) for iteration, output in timed.items()}
 
 
 def _online_series(label: str, timed: dict[int, Output], data: Namelist) -> Series:
-    iterations = sorted(timed)
+    iterations = sorted(timed.keys() - {0}) or [0]  # the starting state is no result
     outputs = [timed[iteration] for iteration in iterations]
     intervals = [output.meta.interval for output in outputs]
     if len(outputs) == 1:
@@ -104,9 +107,9 @@ def _online_series(label: str, timed: dict[int, Output], data: Namelist) -> Seri
     if all(len(set(interval)) == 2 for interval in intervals):
         seconds = np.array([np.mean(interval) for interval in intervals])
     elif all(intervals):
-        seconds = middles_before(np.array([interval[0] for interval in intervals]))
+        seconds = middles_of(np.array([interval[0] for interval in intervals]))
     elif _time_step(data) > 0:
-        seconds = middles_before(np.array(iterations) * _time_step(data) + data.number("baseTime", 0.0))
+        seconds = middles_of(np.array(iterations) * _time_step(data) + data.number("baseTime", 0.0))
     else:
         raise InputError(f"{outputs[0].place}: has no time, and there is no deltaT in `data` to give it one")
     if not (np.abs(seconds) < 1e13).all():
