@@ -8,7 +8,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from hgocean.standards import layouts, output, thresholds
+from hgocean.resources import shipped_folder
+from hgocean.standards import equations, layouts, output, thresholds
 from hgocean.standards.assess import assess
 from hgocean.standards.assess_report import assess_outcome
 from hgocean.standards.columns import Field, Filter, Request
@@ -27,12 +28,14 @@ _BIOTA_HELP = "the biota standard: µg/kg wet, or a name from `eqs standard --li
 
 def configure(parser: argparse.ArgumentParser) -> None:
     verbs = parser.add_subparsers(required=True, metavar="VERB", dest="verb")
+    examples = f"Synthetic examples: {shipped_folder('data') / 'examples'}"
     for name, summary, add_flags, run in (
         ("standard", "a water standard from a biota standard and a BAF", _standard_flags, _standard),
         ("fit", "a water standard from a table of fish and water samples", _fit_flags, _fit),
         ("assess", "monitoring data against a standard, by site and year", _assess_flags, _assess),
+        ("fish", "mercury in fish from a run of the model, against the standards", _fish_flags, _fish),
     ):
-        verb = verbs.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        verb = verbs.add_parser(name, help=summary, description=summary, epilog=examples, allow_abbrev=False)
         verb.add_argument("--json", action="store_true", help="print the results as JSON")
         if name != "standard":
             verb.add_argument(
@@ -44,13 +47,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    folder = getattr(arguments, "out", None)
-    if folder:
-        inputs = [
-            getattr(arguments, "file", folder),
-            *(Join.parse(*pair).path for pair in getattr(arguments, "join", ())),
-        ]
-        output.check_folder(folder, arguments.verb, arguments.overwrite, inputs)
+    folder = None
+    if getattr(arguments, "out", None):
+        inputs = [arguments.source, *(Join.parse(*pair).path for pair in getattr(arguments, "join", ()))]
+        folder = output.Folder(arguments.out, arguments.overwrite, inputs)
+        folder.check(f"{arguments.verb}.html")  # before the work; the other names are known after it
     outcome = arguments.run_verb(arguments)
     written = [f"Wrote {output.write_folder(folder, outcome)} and the tables beside it."] if folder else []
     if arguments.json:
@@ -137,7 +138,7 @@ def _standard(arguments: argparse.Namespace) -> Outcome:
 
 
 def _table_flags(parser: argparse.ArgumentParser, known: tuple[Field, ...], *, dates: bool = False) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or XLSX")
+    parser.add_argument("source", type=Path, metavar="FILE", help="CSV, TSV or XLSX")
     group = parser.add_argument_group(
         "columns and rows", f"The fields are {', '.join(f.name for f in known)}."
     )
@@ -217,7 +218,7 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
 def _fit(arguments: argparse.Namespace) -> Outcome:
     method, standard = _from_flags(Method, arguments), thresholds.biota_threshold(arguments.biota)
     joins = [Join.parse(*pair) for pair in arguments.join]
-    samples = prepare(read_field_data(arguments.file, joins, _request(arguments), method.repeats), method)
+    samples = prepare(read_field_data(arguments.source, joins, _request(arguments), method.repeats), method)
     return fit_outcome(samples, method, standard, fit(samples, method, standard))
 
 
@@ -245,4 +246,36 @@ def _assess_flags(parser: argparse.ArgumentParser) -> None:
 
 def _assess(arguments: argparse.Namespace) -> Outcome:
     standards = _water_standards(arguments)
-    return assess_outcome(assess(read_monitoring(arguments.file, _request(arguments)), standards))
+    return assess_outcome(assess(read_monitoring(arguments.source, _request(arguments)), standards))
+
+
+def _fish_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="RUN", help="the folder of a run with mercury")
+    add("--biota", default="eu", metavar="UG_KG", help=_BIOTA_HELP)
+    _water_flags(parser)
+    for form, name in equations.ANALYTE_NAMES.items():
+        text = f"at level 4, on dissolved {name} (default: %(default)s)"
+        add(f"--log-baf-{form}", type=_within(0, 12), default=equations.LOG_BAF[form], metavar="X", help=text)
+    text = "magnification for each level above zooplankton (default: %(default)s)"
+    add("--tmf", type=_within(0.01, 1000), default=equations.MEHG_TMF, metavar="X", help=text)
+    add(
+        "--zooplankton", type=_names, default=(), metavar="A,B", help="the types that fish eat (default: all)"
+    )
+    add(
+        "--regions", type=Path, metavar="FILE", help="a shapefile or GeoJSON in place of the built-in regions"
+    )
+
+
+def _fish(arguments: argparse.Namespace) -> Outcome:
+    # HDF5, the model's settings and the maps would slow the start of every other verb.
+    from hgocean.regions.files import read_regions
+    from hgocean.results import open_run
+    from hgocean.standards.fish import Assumptions, estimate_fish
+    from hgocean.standards.fish_report import fish_outcome
+
+    log_baf = {"thg": arguments.log_baf_thg, "mehg": arguments.log_baf_mehg}
+    biota, water = thresholds.biota_threshold(arguments.biota), _water_standards(arguments)
+    assumptions = Assumptions(biota, water, log_baf, arguments.tmf, arguments.zooplankton)
+    regions = read_regions(arguments.regions) if arguments.regions else None
+    return fish_outcome(estimate_fish(open_run(arguments.source), assumptions, regions))

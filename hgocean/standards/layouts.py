@@ -14,7 +14,7 @@ from hgocean.tables.units import WATER
 FIELDS = (
     Field("site", ("station", "location", "site_id", "site_name", "site_code", "station_id", "station_name")),
     Field("date", ("sample_date", "sampling_date", "datetime", "collection_date", "sampled", "year")),
-    Field("value", ("result", "concentration", "conc", "thg", "hg", "mercury", "total_hg"), WATER),
+    Field("value", ("result", "concentration", "conc", "thg", "hg", "mercury", "total_hg", "mehg"), WATER),
     Field("unit", ("units", "result_unit", "uom")),
     Field(
         "qualifier", ("qual", "qualifiers", "flag", "lab_flag", "censored", "non_detect", "nd", "detected")

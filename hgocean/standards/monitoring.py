@@ -95,8 +95,18 @@ def _open(path: Path, request: Request) -> tuple[str, View]:
         view = View(table, headers | adopted)
         for name, header in adopted.items():
             table.note(f"{table.name}: column {shown(header)} was used as '{name}', going by what it holds")
+        _note_other_results(view, request)
     check_names([view], request)
     return layout, view
+
+
+def _note_other_results(view: View, request: Request) -> None:
+    """A wide table has a column for each substance or fraction, and one is assessed at a time."""
+    unused = [header for header in view.table.columns if header not in view.headers.values()]
+    others = [header for header in unused if vocabulary.analyte(WATER.without_unit(header))]
+    if others and "value" in view and "value" not in request.columns:
+        listed = ", ".join(map(shown, others))
+        view.table.note(f"{view.table.name}: not assessed: {listed}; pick one with --column value=HEADER")
 
 
 def _reload(path: Path, table: Table, wanted: Callable[[str], bool], request: Request) -> Table:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from hgocean import __version__
 from hgocean.errors import InputError
-from hgocean.report.page import Section, format_value, write_page
+from hgocean.report.page import Picture, Section, format_value, write_page
 from hgocean.tables.files import replacing
 from hgocean.tables.writers import write_csv, write_xlsx
 
@@ -59,7 +59,7 @@ def _json_rows(frame: pd.DataFrame) -> Iterator[str]:
 
 def _json_cells(column: pd.Series) -> list[str]:
     codes, distinct = pd.factorize(column)  # the code of NaN is -1, which picks the null at the end
-    encode: Callable[[Any], str] = repr if column.dtype.kind in "if" else json.dumps
+    encode: Callable[[Any], str] = str if column.dtype.kind in "if" else json.dumps
     return np.array([*map(encode, distinct.tolist()), "null"], object)[codes].tolist()
 
 
@@ -93,25 +93,36 @@ def text_table(frame: pd.DataFrame, digits: int = 3) -> list[str]:
     return lines + [f"... and {more:,} more rows; --json and --out give them all"] * (more > 0)
 
 
-def check_folder(folder: Path, verb: str, overwrite: bool, inputs: Sequence[Path]) -> None:
-    """Before any work is done. A verb's files all begin with its name, so verbs can share a folder."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: --out needs a folder, and this is a file")
-    own = [path for path in sorted(folder.glob(f"{verb}[._]*")) if _is_output(path, verb)]
-    for path in own:
-        if any(source.exists() and path.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path}: the results could replace this input; choose another --out")
-    if own and not overwrite:
-        raise InputError(f"{own[0]}: exists; add --overwrite to replace it")
+@dataclass(frozen=True)
+class Folder:
+    """Where results go. A verb's files all begin with its name, so verbs can share a folder."""
+
+    path: Path
+    overwrite: bool
+    inputs: Sequence[Path]
+
+    def check(self, *names: str) -> None:
+        try:
+            if self.path.exists() and not self.path.is_dir():
+                raise InputError(f"{self.path}: --out needs a folder, and this is a file")
+            for target in filter(Path.exists, (self.path / name for name in names)):
+                if any(source.exists() and target.samefile(source) for source in self.inputs):
+                    raise InputError(f"{target}: the results would replace this input; choose another --out")
+                if not self.overwrite:
+                    raise InputError(f"{target}: exists; add --overwrite to replace it")
+        except OSError as error:
+            raise InputError(f"{self.path}: {error.strerror}") from None
 
 
-def _is_output(path: Path, verb: str) -> bool:
-    return path.suffix in ((".html", ".json", ".xlsx") if path.stem == verb else (".csv", ".png"))
-
-
-def write_folder(folder: Path, outcome: Outcome) -> Path:
+def write_folder(target: Folder, outcome: Outcome) -> Path:
     """The page with its figures, the JSON, and each table as CSV and in one workbook. Returns the page."""
-    page, sections = folder / f"{outcome.verb}.html", outcome.sections()
+    folder, sections = target.path, outcome.sections()
+    page = folder / f"{outcome.verb}.html"
+    target.check(
+        *(f"{outcome.verb}.{suffix}" for suffix in ("html", "json", "xlsx")),
+        *(f"{outcome.verb}_{name}.csv" for name in outcome.tables),
+        *(f"{block.name}.png" for part in sections for block in part.blocks if isinstance(block, Picture)),
+    )
     sheets = {}
     for name, frame in outcome.tables.items():
         path = folder / f"{outcome.verb}_{name}.csv"

@@ -116,6 +116,7 @@ WATER = (
         )
     ),
 )
+USUAL_WATER = {"thg": WATER[0], "mehg": WATER[1]}
 
 
 def biota_threshold(text: str = "eu") -> Threshold:

@@ -26,7 +26,7 @@ _TIME = re.compile(
     r"(?:T|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? *(?:[ap]\.?m\.?)? *[a-z]{0,4}[-+\d:]*$", re.I
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d{1,2})(?:[-/. ](\d{1,2}))?|(\d\d)(\d\d))?", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](?!0$)(\d{1,2})(?:[-/. ](\d{1,2}))?|(\d\d)(\d\d)|\.0)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)", re.ASCII)
 _SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?", re.ASCII)  # a spreadsheet's day count, 1954 to 2091
 _SERIAL_ZERO = datetime.date(1899, 12, 30)

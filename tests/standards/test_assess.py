@@ -187,7 +187,8 @@ def test_site_names_stay_text_and_results_are_not_overwritten(eqs, refused, csv_
     assert "<script>" not in (out / "assess.html").read_text("utf-8")
     assert "'=1+1" in (out / "assess_results.csv").read_text("utf-8")
     assert "--overwrite" in refused("assess", path, "--out", out)
-    assert "replace this input" in refused("assess", out / "assess_results.csv", "--out", out, "--overwrite")
+    moved = path.replace(out / "assess_results.csv")
+    assert "replace this input" in refused("assess", moved, "--out", out, "--overwrite")
 
 
 def test_the_command_needs_no_mpi_petsc_or_numba():

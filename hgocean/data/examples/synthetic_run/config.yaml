@@ -1,0 +1,2 @@
+# SYNTHETIC: invented fields, not a simulation.
+model: coupled
