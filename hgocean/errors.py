@@ -11,3 +11,9 @@ class InputError(HgoceanError):
     """A setting or a file is wrong; the message names the place and the cause. Exit status 2."""
 
     exit_status = 2
+
+
+class StoppedEarly(HgoceanError):
+    """A run was asked to stop, and left a checkpoint to resume from. Exit status 75."""
+
+    exit_status = 75

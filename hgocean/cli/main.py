@@ -6,21 +6,36 @@ one is imported, so that the table tools start fast and need neither MPI nor PET
 
 import argparse
 import importlib
+import logging
 import sys
 
 from hgocean import __version__
+from hgocean.environment import prepare_process
 from hgocean.errors import HgoceanError
 
 VERBS = {
     "run": "run the model",
     "ocean": "import, build or check an ocean file",
+    "report": "write a run's report page",
+    "validate": "score a run against Wu et al. 2020 and observations",
+    "sensitivity": "how magnification answers to grazing, mortality and excretion",
+    "calibrate": "fit the unknown parameters to the paper's results",
     "ctp": "coastal toxicity potentials of metals",
     "eqs": "derive and check water quality standards for mercury",
+    "job": "write or submit a SLURM job for a run",
+    "doctor": "show what is installed, and how to get the rest",
+    "bench": "measure speed, accuracy and scaling",
 }
+_TAKE_PETSC_OPTIONS = ("run", "bench", "equilibrium")
 
 
 def main(argv: list[str] | None = None) -> int:
+    prepare_process()
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("hgocean").setLevel(logging.INFO)
     words = sys.argv[1:] if argv is None else argv
+    split = words.index("--") if "--" in words and words[0] in _TAKE_PETSC_OPTIONS else len(words)
+    words, petsc_options = words[:split], words[split + 1 :]
     parser = argparse.ArgumentParser(
         prog="hgocean", description="Mercury in the global ocean and its plankton food web."
     )
@@ -31,7 +46,7 @@ def main(argv: list[str] | None = None) -> int:
         if words[:1] == [name]:
             module = importlib.import_module(f"hgocean.cli.{name}")
             module.configure(verb)
-            verb.set_defaults(execute=module.execute)
+            verb.set_defaults(execute=module.execute, petsc_options=petsc_options)
     arguments = parser.parse_args(words)
     try:
         return int(arguments.execute(arguments))

@@ -1,0 +1,41 @@
+# `make run` and `make test` first install whatever is missing.
+
+BIN := .venv/bin
+CORES := $(shell lscpu --parse=core,socket 2>/dev/null | grep -v '^\#' | sort -u | wc -l)
+RANKS ?= $(shell n=$$(nproc); [ $(CORES) -ge 1 ] && [ $(CORES) -lt $$n ] && n=$(CORES); echo $$(( n > 8 ? 8 : n )))
+OUT ?= runs/$(shell date +%Y%m%d-%H%M%S)
+MPIRUN ?= mpirun
+
+# Containers run as root, and the tests start more ranks than there are cores.
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
+export OMPI_MCA_rmaps_base_oversubscribe := 1
+export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
+
+.PHONY: run test setup setup-test lint test-serial test-mpi
+
+run: setup
+	$(MPIRUN) -n $(RANKS) $(BIN)/hgocean run $(CONFIG) --out $(OUT)
+
+test: lint test-serial test-mpi
+
+setup:
+	@tools/setup.sh
+
+setup-test:
+	@tools/setup.sh test
+
+lint: setup-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --quiet .
+	$(BIN)/mypy
+
+test-serial: setup-test
+	$(BIN)/pytest --quiet --numprocesses $(RANKS) --dist loadfile --ignore tests/mpi
+
+test-mpi: setup-test
+	for ranks in 2 3 5; do \
+	    $(MPIRUN) -n $$ranks $(BIN)/python -m mpi4py -m pytest --quiet --only-mpi -p no:cacheprovider tests/mpi || exit 1; \
+	done
+
+-include tools/*.mk

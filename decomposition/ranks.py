@@ -1,0 +1,115 @@
+"""The processes of a run, with or without MPI, and failing together."""
+
+import os
+import pickle
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+_LAUNCHER_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+
+
+def launched_ranks() -> int:
+    """How many processes mpirun or srun says it started."""
+    sizes = (os.environ.get(name, "") for name in _LAUNCHER_SIZES)
+    return next((int(size) for size in sizes if size.isdigit()), 1)
+
+
+class Ranks:
+    """A communicator, or one process alone when `comm` is None."""
+
+    def __init__(self, comm: Any = None) -> None:
+        self.comm = comm
+        self.rank: int = 0 if comm is None else comm.rank
+        self.size: int = 1 if comm is None else comm.size
+        self._shared_error: BaseException | None = None
+
+    @classmethod
+    def world(cls) -> "Ranks":
+        try:
+            from mpi4py import MPI
+        except (ImportError, RuntimeError):  # mpi4py's wheels raise the latter without an MPI library
+            return cls()
+        return cls(MPI.COMM_WORLD)
+
+    @property
+    def is_root(self) -> bool:
+        return self.rank == 0
+
+    def allgather(self, item: T) -> list[T]:
+        return [item] if self.size == 1 else self.comm.allgather(item)
+
+    def gather_rows(self, rows: np.ndarray) -> np.ndarray:
+        """On rank 0, all ranks' rows in rank order; elsewhere no rows."""
+        parts = [rows] if self.size == 1 else self.comm.gather(rows)
+        return np.concatenate(parts) if parts else rows[:0]
+
+    def largest(self, value: float) -> float:
+        """The maximum over ranks. Cheap enough for every step."""
+        if self.size == 1:
+            return value
+        from mpi4py import MPI
+
+        buffer = np.array([value], dtype=np.float64)
+        self.comm.Allreduce(MPI.IN_PLACE, buffer, op=MPI.MAX)
+        return float(buffer[0])
+
+    def swap(self, values: np.ndarray, send_counts: np.ndarray, receive_counts: np.ndarray) -> np.ndarray:
+        """All to all: consecutive runs of `values` go to consecutive ranks."""
+        if self.size == 1:
+            return values
+        received = np.empty(receive_counts.sum(), dtype=values.dtype)
+        self.comm.Alltoallv([values, send_counts], [received, receive_counts])
+        return received
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """If the block fails on any rank, raise the same error on all. It must not communicate."""
+        error: Exception | None = None
+        try:
+            yield
+        except Exception as caught:
+            error = caught
+        if not self.largest(error is not None):
+            return
+        first = next(found for found in self.allgather(self._portable(error)) if found is not None)
+        self._shared_error = first
+        raise first
+
+    def on_root(self, action: Callable[[], T]) -> T:
+        """Run `action` on rank 0, and give every rank its result or its error."""
+        result: Any = None
+        with self.together():
+            if self.is_root:
+                result = action()
+        return result if self.size == 1 else self.comm.bcast(result)
+
+    def root_first(self, action: Callable[[], T]) -> T:
+        """Run `action` on rank 0 and then on the rest, which find what it compiled in the cache."""
+        result: Any = None
+        for turn in (self.is_root, not self.is_root):
+            with self.together():
+                if turn:
+                    result = action()
+        return result
+
+    def all_know(self, error: BaseException) -> bool:
+        """Whether every rank is raising this error. If not, the others wait for ever unless aborted."""
+        return self.size == 1 or error is self._shared_error
+
+    def _portable(self, error: Exception | None) -> Exception | None:
+        """The error in a form that survives being sent, with its traceback as a note."""
+        if error is None or self.size == 1:
+            return error
+        trace = f"On rank {self.rank}:\n{''.join(traceback.format_exception(error))}"
+        try:
+            copy: Exception = pickle.loads(pickle.dumps(error))
+        except Exception:
+            copy = RuntimeError(str(error))
+        copy.add_note(trace)
+        return copy

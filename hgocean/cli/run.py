@@ -1,0 +1,41 @@
+"""`hgocean run`."""
+
+import argparse
+import json
+from pathlib import Path
+
+from decomposition.ranks import Ranks
+from hgocean.api import run_on
+from hgocean.cli.parallel import add_settings_arguments, on_all_ranks, settings_from
+from hgocean.config.settings import Settings
+from hgocean.diagnostics.headline import headline
+from hgocean.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Options after -- go to PETSc, as in: -- -ts_type bdf"
+    add_settings_arguments(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the run folder")
+    parser.add_argument(
+        "--resume", action="store_true", help="continue the run in DIR from its last checkpoint"
+    )
+    parser.add_argument("--debug", action="store_true", help="one rank, with checks after every stage")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    def work(ranks: Ranks) -> None:
+        settings = ranks.on_root(lambda: _settings(arguments, ranks))
+        run_on(ranks, settings, arguments.out, arguments.resume, arguments.debug)
+        if ranks.is_root:
+            print(headline(json.loads((arguments.out / "summary.json").read_text("utf-8")), arguments.out))
+
+    return on_all_ranks(work)
+
+
+def _settings(arguments: argparse.Namespace, ranks: Ranks) -> Settings:
+    if arguments.debug and ranks.size > 1:
+        raise InputError(f"--debug runs on one rank, not {ranks.size}; start it without mpirun or srun")
+    stored = arguments.out / "config.yaml"
+    if arguments.resume and not (stored.is_file() or arguments.config or arguments.changes):
+        raise InputError(f"{arguments.out}: holds no run to resume")
+    return settings_from(arguments, stored if arguments.resume and stored.is_file() else None)

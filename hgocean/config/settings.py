@@ -1,0 +1,120 @@
+"""Every setting of a run. The sciences declare their own sections; the run's are here."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from hgocean.config.section import Section, setting
+from hgocean.ecosystem.settings import Ecosystem
+from hgocean.ecosystem.types import WU
+from hgocean.inputs.settings import Inputs
+from hgocean.mercury.settings import Mercury
+from hgocean.regions.settings import Regions
+from hgocean.units import DAYS_PER_MONTH, DAYS_PER_YEAR, SECONDS_PER_DAY
+
+FORMAT_VERSION = 1
+
+
+class Ocean(Section):
+    path: Path | None = setting(
+        None, "", "a file from `ocean import` or `ocean build`; default: the built-in ocean"
+    )
+    grid: str = setting("4x5", "degrees", "latitude x longitude spacing of the built-in ocean")
+
+
+class Initial(Section):
+    path: Path | None = setting(
+        None, "", "a `state.nc`, or any NetCDF file of tracers; with `model: passive`, each variable is one"
+    )
+    source: Literal["auto", "spun_up", "inputs"] = setting(
+        "auto",
+        "",
+        "of tracers not in `path`; `auto` is the shipped spun-up state on the built-in ocean, else `inputs`",
+    )
+
+
+class Time(Section):
+    years: float | None = setting(None, "years of 360 days", "total length; default 1", gt=0, le=1e6)
+    days: float | None = setting(None, "days", "total length, in place of `years`", ge=1e-4, le=3.6e8)
+    step_hours: float = setting(
+        12.0, "hours", "of transport; it is subdivided if the flow needs it", ge=0.01, le=720
+    )
+    start_year: int = setting(2000, "", "the run starts on its 1 January", ge=1, le=9999)
+
+    @model_validator(mode="after")
+    def _one_length(self) -> Self:
+        if self.years is not None and self.days is not None:
+            raise ValueError("give `years` or `days`, not both")
+        return self
+
+    @property
+    def seconds(self) -> int:
+        days = self.days if self.days is not None else (self.years or 1.0) * DAYS_PER_YEAR
+        return max(1, round(days * SECONDS_PER_DAY))
+
+
+class Solver(Section):
+    integrator: Literal["auto", "petsc", "built_in"] = setting(
+        "auto", "", "`auto` is PETSc where it is installed"
+    )
+    relative_tolerance: float = setting(0.02, "1", "of each step of the ecosystem", ge=1e-12, le=0.5)
+    absolute_tolerance: float = setting(
+        1e-3, "mmol C m-3", "scaled by the Redfield ratio for other elements", ge=1e-20, le=1
+    )
+    petsc_options: str = setting("", "", "such as `-ts_type bdf`; those after `--` are added here")
+    compiled: bool = setting(True, "", "false runs the kernels as Python, for a debugger")
+
+
+class Output(Section):
+    interval_days: float = setting(
+        DAYS_PER_MONTH, "days", "of the means and the budget's rows", ge=0.01, le=3.6e5
+    )
+    last_years: float | None = setting(None, "years", "keep only the end of the run in `fields.nc`", ge=1)
+    euphotic_depth: float = setting(
+        115.0, "m", "food-web figures are means above it", source=WU, gt=0, le=11000
+    )
+    report: bool = setting(True, "", "write `report.html` at the end")
+
+
+class Checkpoint(Section):
+    minutes: float = setting(15.0, "minutes of wall time", "between checkpoints", gt=0)
+    days: float | None = setting(None, "days", "also write one after every so many model days", ge=0.01)
+    stop_after_minutes: float | None = setting(
+        None, "minutes of wall time", "write a checkpoint and exit with status 75", gt=0
+    )
+
+
+class Parallel(Section):
+    tile_columns: int = setting(
+        40,
+        "water columns",
+        "least mean size of a tile; smaller tiles serve more ranks, but change the last bits",
+        ge=1,
+    )
+
+
+class Settings(Section):
+    """Get one from `hgocean.load_settings`."""
+
+    format_version: int = setting(FORMAT_VERSION, "", "of this file", ge=1, le=FORMAT_VERSION)
+    model: Literal["coupled", "ecosystem", "mercury", "passive"] = setting(
+        "coupled", "", "`mercury` runs on a stored ecosystem year; `passive` only transports"
+    )
+    ocean: Ocean = Ocean()
+    initial: Initial = Initial()
+    time: Time = Time()
+    output: Output = Output()
+    checkpoint: Checkpoint = Checkpoint()
+    solver: Solver = Solver()
+    parallel: Parallel = Parallel()
+    inputs: Inputs = Inputs()
+    ecosystem: Ecosystem = Ecosystem.model_validate({})
+    mercury: Mercury = Mercury()
+    regions: Regions = Regions()
+
+    @model_validator(mode="after")
+    def _passive_has_tracers(self) -> Self:
+        if self.model == "passive" and self.initial.path is None:
+            raise ValueError("`model: passive` takes its tracers from `initial.path`, which is not set")
+        return self

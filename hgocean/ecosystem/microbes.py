@@ -1,0 +1,100 @@
+"""Microbial metabolisms (Zakem et al. 2018): each type grows as fast as its scarcest substrate allows."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from hgocean.ecosystem.environment import TINY, saturation
+from hgocean.ecosystem.settings import Ecosystem, Uptake
+from hgocean.ecosystem.tracers import DISSOLVED, INORGANIC, PARTICULATE
+from hgocean.ecosystem.types import Metabolism
+from solvers.reactions import Pools, Process
+from solvers.tracing import Values
+
+_PRODUCTS = {"no2": "no2", "no3": "no3", "n2": "nitrogen_loss"}
+
+
+def metabolism(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterator[Process]:
+    yield from _heterotrophy(pools, warmth, ecosystem)
+    for name, microbe in ecosystem.metabolisms.items():
+        if microbe.organic_yield is None:
+            yield _autotrophy(name, pools, warmth, ecosystem)
+
+
+def _substrate_limits(pools: Pools, microbe: Metabolism, uptake: Uptake) -> dict[str, Values]:
+    """The growth rate that each inorganic substrate allows, before the temperature factor."""
+    return {
+        substrate: cell_yield * uptake.oxygen_affinity * pools["o2"]
+        if substrate == "o2"
+        else cell_yield * microbe.max_uptake * saturation(pools[substrate], uptake.nitrogen_half_saturation)
+        for substrate, cell_yield in microbe.yields.items()
+    }
+
+
+def _substrate_changes(microbe: Metabolism, nitrogen_built_in: float = 0.0) -> dict[str, float]:
+    """Per carbon grown."""
+    changes: dict[str, float] = {
+        substrate: -1 / cell_yield for substrate, cell_yield in microbe.yields.items()
+    }
+    if microbe.product:
+        released = (
+            -sum(change for substrate, change in changes.items() if substrate != "o2") - nitrogen_built_in
+        )
+        changes[_PRODUCTS[microbe.product]] = changes.get(microbe.product, 0.0) + released
+    return changes
+
+
+def _autotrophy(name: str, pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Process:
+    microbe, uptake = ecosystem.metabolisms[name], ecosystem.uptake
+    ratios = ecosystem.microbe_cell.stoichiometry.per_carbon()
+    limits = _substrate_limits(pools, microbe, uptake)
+    rates = [limit if substrate == "o2" else warmth * limit for substrate, limit in limits.items()]
+    # Without this they would build cells from phosphate and iron that are not there.
+    fastest = warmth * microbe.max_uptake * max(microbe.yields.values())
+    for element in ("p", "fe"):
+        half_saturation = uptake.autotroph_half_saturation * ratios[element] / ratios["n"]
+        rates.append(fastest * saturation(pools[INORGANIC[element]], half_saturation))
+    changes = {
+        name: 1.0,
+        "po4": -ratios["p"],
+        "fe": -ratios["fe"],
+        **_substrate_changes(microbe, ratios["n"]),
+    }
+    return Process(pools[name] * functools.reduce(np.minimum, rates), changes)
+
+
+def _heterotrophy(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterator[Process]:
+    """Microbes eat each organic pool whole, grow on its scarcest element and release the rest as nutrients.
+
+    Taking the elements in the cell's own ratios instead would leave the excess to pile up for ever.
+    """
+    uptake, ratios = ecosystem.uptake, ecosystem.microbe_cell.stoichiometry.per_carbon()
+    # Each organic tracer's uptake per unit of active biomass, as the carbon that it could go with.
+    supply: dict[tuple[str, str], Values] = {}
+    usable: Values = 0.0
+    for form in (PARTICULATE, DISSOLVED):
+        plenty = {
+            e: pools[form[e]] * (ratios["n"] / ratios[e] / uptake.organic_half_saturation) for e in DISSOLVED
+        }
+        scarcest = functools.reduce(np.minimum, plenty.values())
+        per_plenty = uptake.organic_rate / (1.0 + abs(scarcest))
+        supply |= {(element, form[element]): plenty[element] * per_plenty for element in DISSOLVED}
+        usable = usable + scarcest * per_plenty
+    carbon = supply["c", PARTICULATE["c"]] + supply["c", DISSOLVED["c"]]
+
+    all_active: Values = 0.0
+    for name, microbe in ecosystem.metabolisms.items():
+        if (cell_yield := microbe.organic_yield) is None:
+            continue
+        # The growth that this much respiration would support on food of the cell's own composition.
+        demand = (carbon - cell_yield * usable) * (cell_yield / (1 - cell_yield))
+        allowed = functools.reduce(np.minimum, _substrate_limits(pools, microbe, uptake).values())
+        active = warmth * pools[name] * (np.minimum(allowed, abs(demand) + TINY) / (abs(demand) + TINY))
+        all_active = all_active + active
+        yield Process(
+            active * cell_yield * usable, {name: 1.0, **{INORGANIC[e]: -ratios[e] for e in DISSOLVED}}
+        )
+        yield Process(active * demand, _substrate_changes(microbe))
+    for (element, tracer), rate in supply.items():
+        yield Process(all_active * rate, {tracer: -ratios[element], INORGANIC[element]: ratios[element]})

@@ -1,0 +1,64 @@
+"""All the ecosystem's processes as one reaction system."""
+
+import math
+from collections.abc import Iterator
+
+from hgocean.ecosystem.grazers import death, grazing
+from hgocean.ecosystem.microbes import metabolism
+from hgocean.ecosystem.minerals import mineral_processes
+from hgocean.ecosystem.phytoplankton import photosynthesis
+from hgocean.ecosystem.settings import Ecosystem
+from hgocean.ecosystem.tracers import DISSOLVED, ELEMENTS, NUTRIENTS, TALLIES, ecosystem_tracers
+from hgocean.ecosystem.types import Stoichiometry
+from solvers.kernels import Layout, Rows
+from solvers.reactions import Pools, Process, ReactionSystem, restore_sign
+from solvers.tracing import Values
+
+# Nutrients turn over in minutes where they run out; all else changes over a day or more.
+STIFF = tuple(tracer.name for tracer in NUTRIENTS)
+
+# `warmth` is the temperature factor, `par` in µmol photons m-2 s-1 at mid-cell, `reaeration` in d-1, and
+# each supply in mmol m-3 d-1.
+CONDITIONS = Layout(["warmth", "par", "reaeration", *(("supply", name) for name in STIFF)])
+
+_UNCONTROLLED = 2.0**40  # a tally only repeats errors that its pools already show
+_NUTRIENT_SLACK = 16  # an error in a nutrient matters by the biomass it would make, not by its own size
+
+
+def reaction_system(ecosystem: Ecosystem, sunlit: bool) -> ReactionSystem:
+    """Without `sunlit`, photosynthesis and the sea surface are left out."""
+
+    def processes(pools: Pools, conditions: Rows) -> Iterator[Process]:
+        warmth = conditions["warmth"]
+        if sunlit:
+            yield from photosynthesis(pools, warmth, conditions["par"], ecosystem)
+            yield Process(conditions["reaeration"] * pools["o2"], {"o2": -1.0})
+        for part in (metabolism, grazing, death, mineral_processes):
+            yield from part(pools, warmth, ecosystem)
+        for name in STIFF:
+            yield Process(conditions["supply", name], {name: 1.0})
+
+    return ReactionSystem(_scales(ecosystem), STIFF, CONDITIONS, processes)
+
+
+def _scales(ecosystem: Ecosystem) -> dict[str, float]:
+    """About the amount of each tracer that goes with 1 mmol of carbon."""
+    redfield = Stoichiometry(si=16).per_carbon()
+    scales = {}
+    for tracer in ecosystem_tracers(ecosystem):
+        scale = redfield[next(iter(tracer.content))] if len(tracer.content) == 1 else 1.0
+        scales[tracer.name] = 2.0 ** round(
+            math.log2(scale * (_NUTRIENT_SLACK if tracer.name in STIFF else 1))
+        )
+    return scales | {tally.name: _UNCONTROLLED for tally in TALLIES}
+
+
+def non_negative(pools: Pools, ecosystem: Ecosystem) -> dict[str, Values]:
+    """The pools without undershoots, holding the same amount of each element."""
+    tracers = ecosystem_tracers(ecosystem)
+    contents = {
+        e: {tracer.name: tracer.content[e] for tracer in tracers if e in tracer.content} for e in ELEMENTS
+    }
+    return restore_sign(
+        {tracer.name: pools[tracer.name] for tracer in tracers}, contents, DISSOLVED | {"si": "si"}
+    )

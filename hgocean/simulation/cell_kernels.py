@@ -1,0 +1,255 @@
+"""What happens to a batch of cells in one transport step, around the integrator.
+
+`prepare` works out the step's conditions. The integrator then advances the ecosystem, and after each
+of its steps `follow` takes mercury over the same time. `finish` hands the result back and takes samples.
+Without a living ecosystem, `follow` is called once. All three are traced and compiled.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hgocean.ecosystem import environment
+from hgocean.ecosystem.community import Community, compartment_biomass
+from hgocean.ecosystem.phytoplankton import chlorophyll
+from hgocean.ecosystem.system import CONDITIONS, STIFF, non_negative, reaction_system
+from hgocean.ecosystem.tracers import TALLIES
+from hgocean.ecosystem.types import MICROBES
+from hgocean.mercury import chemistry
+from hgocean.mercury.cycle import SINKS, SOURCES
+from hgocean.mercury.partitioning import partition
+from hgocean.mercury.tracers import burden_name
+from hgocean.simulation.model import Model
+from hgocean.units import SECONDS_PER_DAY
+from solvers import LANES, padded
+from solvers.kernels import Kind, Layout, Rows
+from solvers.linear import linear_step
+from solvers.stepping import ACCEPTED
+from solvers.tracing import Values
+
+# Zero below the top cell. Fluxes are per m2 and day, in the unit of the tracer that they feed.
+SURFACE = Layout(
+    ["wind_speed", "open_water", "air_hg0", "hg_deposition", "river_hg", "dust_iron", "o2_saturation"]
+)
+# `later` and `stored_later` weigh the later records; `per_day` is 0 for a step of no length.
+CLOCK = Layout(["days", "per_day", "later", "stored_later", "doc_factor"], Kind.SHARED)
+# Each light has its value at the cell's top, and the share that the cell let through in the last step.
+_CELL_ROWS = (
+    *(
+        "volume",
+        "euphotic_volume",
+        "thickness",
+        "recalcitrant_doc",
+        "temperature_earlier",
+        "temperature_later",
+    ),
+    *("shortwave_top", "shortwave_transmission", "par_top", "par_transmission"),
+)
+
+
+def layouts(model: Model) -> dict[str, Layout]:
+    """Of every array that the kernels take, by argument name."""
+    ones: Any = dict.fromkeys(SURFACE.index, 1.0)
+    water = model.cycle.water_conditions(1.0, 1.0, 1.0) | model.cycle.surface_conditions(1.0, 1.0, ones)
+    unknowns = reaction_system(model.ecosystem, sunlit=True).unknowns if model.has_ecosystem else Layout([])
+    stored = Layout(quantity.name for quantity in model.drivers)
+    return {
+        "pools": Layout(model.index, rows=padded(len(model.index))),
+        "speeds": Layout(list(model.index)[:LANES], rows=LANES),
+        "cells": Layout([*_CELL_ROWS, *(("last", name) for name in STIFF if model.has_ecosystem)]),
+        "surface": SURFACE,
+        "clock": CLOCK,
+        "y": unknowns,
+        "y_before": unknowns,
+        "conditions": CONDITIONS,
+        "water": Layout(water),
+        "stored_earlier": stored,
+        "stored_later": stored,
+        "accepted": ACCEPTED,
+        "sums": Layout(model.sums(), Kind.SUMS),
+        "means": Layout(quantity.name for quantity in model.means),
+        "surface_means": Layout(quantity.name for quantity in model.surface_means),
+    }
+
+
+@dataclass
+class _Arrays:
+    pools: Rows
+    speeds: Rows
+    cells: Rows
+    surface: Rows
+    clock: Rows
+    y: Rows
+    y_before: Rows
+    conditions: Rows
+    water: Rows
+    stored_earlier: Rows
+    stored_later: Rows
+    accepted: Rows
+    sums: Rows
+    means: Rows
+    surface_means: Rows
+
+
+class CellStep:
+    """For the `upper` levels, which hold the surface, all growth and the euphotic zone, or for those
+    below."""
+
+    def __init__(self, model: Model, upper: bool) -> None:
+        self._model, self._ecosystem, self._upper = model, model.ecosystem, upper
+        self._integrands = set(model.integrands())
+        self.system = reaction_system(model.ecosystem, sunlit=upper)
+
+    def functions(self) -> list[Callable[..., None]]:
+        """`prepare`, `follow` and `finish`, taking the arrays of `layouts` by name."""
+
+        def taking_arrays(stage: Callable[[_Arrays], None]) -> Callable[..., None]:
+            return lambda **rows: stage(_Arrays(**rows))
+
+        return [taking_arrays(stage) for stage in (self._prepare, self._follow, self._finish)]
+
+    def _prepare(self, a: _Arrays) -> None:
+        temperature = self._temperature(a)
+        if self._model.has_ecosystem:
+            self._prepare_ecosystem(a, temperature)
+        if self._model.has_mercury:
+            cycle = self._model.cycle
+            shortwave = chemistry.layer_mean(a.cells["shortwave_top"], a.cells["shortwave_transmission"])
+            a.water.update(cycle.water_conditions(temperature, self._total_doc(a), shortwave))
+            if self._upper:
+                a.water.update(cycle.surface_conditions(temperature, a.cells["thickness"], a.surface.all()))
+
+    def _prepare_ecosystem(self, a: _Arrays, temperature: Values) -> None:
+        start = {tracer.name: a.pools[tracer.name] for tracer in self._model.ecosystem_tracers}
+        # What transport brought to a nutrient is fed in over the step. Given all at once, it would start
+        # a transient of minutes that the integrator has to resolve, but that the ocean does not have.
+        supply = {}
+        for name in STIFF:
+            start[name] = np.minimum(a.pools[name], a.cells["last", name])
+            supply[name] = (a.pools[name] - start[name]) * a.clock["per_day"]
+        a.conditions["warmth"] = environment.temperature_factor(temperature, self._ecosystem.temperature)
+        if self._upper:
+            par = a.cells["par_top"] * np.sqrt(a.cells["par_transmission"])
+            a.conditions["par"] = np.where(par < self._ecosystem.light.threshold, 0.0, par)
+            velocity = environment.oxygen_transfer_velocity(a.surface["wind_speed"], temperature)
+            a.conditions["reaeration"] = renewal = velocity * a.surface["open_water"] / a.cells["thickness"]
+            dust = a.surface["dust_iron"] / a.cells["thickness"]
+            supply["o2"] = supply["o2"] + renewal * a.surface["o2_saturation"]
+            supply["fe"] = supply["fe"] + dust
+            self._record(a, {"dust_iron": dust * a.clock["days"]})
+        a.conditions.update({("supply", name): rate for name, rate in supply.items()})
+        for name, scale in self.system.scales.items():
+            a.y[name] = a.y_before[name] = start.get(name, 0.0) / scale
+
+    def _follow(self, a: _Arrays) -> None:
+        days = a.accepted["length"]
+        if self._model.has_ecosystem:
+            scales = self.system.scales
+            middle = {
+                name: np.maximum((a.y[name] + a.y_before[name]) * (scales[name] / 2), 0.0) for name in scales
+            }
+            respired = (a.y["remineralisation"] - a.y_before["remineralisation"]) * scales["remineralisation"]
+            remineralisation = np.maximum(respired, 0.0) / days
+            community = Community.living(middle, a.conditions["warmth"], remineralisation, self._ecosystem)
+            self._record(a, {name: flux * days for name, flux in community.carbon_fluxes().items()})
+            a.y_before.update(a.y.all())
+        else:
+            community = Community.stored(self._stored(a), self._ecosystem)
+        if self._model.has_mercury:
+            self._step_mercury(a, community, days)
+
+    def _step_mercury(self, a: _Arrays, community: Community, days: Values) -> None:
+        through_surface = (*SOURCES, *SINKS)
+        rows = [name for name in a.water.layout.index if self._upper or name not in through_surface]
+        transfers = self._model.cycle.transfers(community, {name: a.water[name] for name in rows})
+        before = {tracer.name: a.pools[tracer.name] for tracer in self._model.mercury_tracers}
+        after, mean = linear_step(before, transfers, days)
+        a.pools.update(after)
+        moved = {transfer.name: transfer.flux(mean) * days for transfer in transfers}
+        self._record(a, moved)
+        if self._upper:
+            evaded = sum(moved[name] for name in SINKS) - moved["hg0_invasion"] - moved["dmhg_invasion"]
+            by_flux = {
+                "hg_deposition": moved["deposition"],
+                "hg_rivers": moved["rivers"],
+                "hg_evasion": evaded,
+            }
+            for name, amount in by_flux.items():
+                a.surface_means.add(name, amount * a.cells["thickness"])
+
+    def _finish(self, a: _Arrays) -> None:
+        samples = self._finish_ecosystem(a) if self._model.has_ecosystem else self._stored(a)
+        samples["temperature"] = self._temperature(a)
+        if self._model.has_mercury:
+            samples |= self._finish_mercury(a, samples)
+        self._record(a, {name: value * a.clock["days"] for name, value in samples.items()})
+
+    def _finish_ecosystem(self, a: _Arrays) -> dict[str, Values]:
+        ended = {name: a.y[name] * scale for name, scale in self.system.scales.items()}
+        self._record(a, {tally.name: ended[tally.name] for tally in TALLIES})
+        pools = non_negative(ended, self._ecosystem)
+        a.pools.update(pools)
+        a.cells.update({("last", name): pools[name] for name in STIFF})
+        if self._upper:
+            pigment = chlorophyll(pools, a.conditions["warmth"], a.conditions["par"], self._ecosystem)
+            light = self._ecosystem.light
+            a.cells["par_transmission"] = environment.par_transmission(pigment, a.cells["thickness"], light)
+        else:
+            pigment = self._ecosystem.light.max_chlorophyll * sum(
+                pools[name] for name in self._ecosystem.producers
+            )
+        microbes = compartment_biomass(pools, self._ecosystem)[MICROBES]
+        return pools | {"chlorophyll": pigment, "total_doc": self._total_doc(a), MICROBES: microbes}
+
+    def _finish_mercury(self, a: _Arrays, plankton: dict[str, Values]) -> dict[str, Values]:
+        mercury = self._model.settings.mercury
+        depth = chemistry.optical_thickness(
+            plankton["total_doc"], plankton["chlorophyll"], a.cells["thickness"], mercury.attenuation
+        )
+        a.cells["shortwave_transmission"] = np.exp(-depth)
+        biomass = {name: plankton[name] for name in self._ecosystem.compartments}
+        shares = partition(biomass, plankton["poc"], a.water["bioavailability"], self._ecosystem, mercury)
+        a.speeds.update({name: speed / SECONDS_PER_DAY for name, speed in shares.sinking.items()})
+
+        hg = {tracer.name: a.pools[tracer.name] for tracer in self._model.mercury_tracers}
+        in_cells = {burden_name(name): share * hg["mmhg"] for name, share in shares.mmhg_in_cells.items()}
+        for name, burden in in_cells.items():
+            a.sums.add(("latest", name), burden * a.cells["volume"])
+        methylated = sum(value for name, value in hg.items() if name not in ("hg0", "hg2"))
+        dissolved_mmhg = shares.dissolved_mmhg * hg["mmhg"]
+        return {
+            **hg,
+            **in_cells,
+            "total_hg": methylated + hg["hg0"] + hg["hg2"],
+            "methylated_hg": methylated,
+            "dissolved_mmhg": dissolved_mmhg,
+            "dissolved_hg": hg["hg0"] + shares.dissolved_hg2 * hg["hg2"] + dissolved_mmhg + hg["dmhg"],
+        }
+
+    def _record(self, a: _Arrays, integrals: dict[str, Values]) -> None:
+        """Add each cell's time integrals to the means and sums that want them."""
+        for name, value in integrals.items():
+            if name in a.means.layout.index:
+                a.means.add(name, value)
+            if name in self._integrands:
+                a.sums.add(("ocean", name), value * a.cells["volume"])
+                if self._upper:
+                    a.sums.add(("euphotic", name), value * a.cells["euphotic_volume"])
+
+    def _temperature(self, a: _Arrays) -> Values:
+        return _between(a.cells["temperature_earlier"], a.cells["temperature_later"], a.clock["later"])
+
+    def _stored(self, a: _Arrays) -> dict[Any, Values]:
+        names: dict[Hashable, int] = a.stored_earlier.layout.index
+        return {n: _between(a.stored_earlier[n], a.stored_later[n], a.clock["stored_later"]) for n in names}
+
+    def _total_doc(self, a: _Arrays) -> Values:
+        if not self._model.has_ecosystem:
+            return self._stored(a)["total_doc"]
+        return a.pools["doc"] + a.cells["recalcitrant_doc"] * a.clock["doc_factor"]
+
+
+def _between(earlier: Values, later: Values, weight: Values) -> Values:
+    return earlier * (1.0 - weight) + later * weight

@@ -1,0 +1,146 @@
+"""The ocean's transport of a rank's tracers: mesh, flow records, halo exchange and a stable step."""
+
+import functools
+import math
+
+import numpy as np
+
+from decomposition.halo import Halo
+from decomposition.tiles import SIDES
+from hgocean.errors import InputError
+from hgocean.simulation.clock import between_records
+from hgocean.simulation.domain import Domain
+from solvers import LANES, aligned_zeros, transport
+from solvers.transport import EAST, KWX, KWY, KZ, NORTH, SOUTH, UPWARD, WEST, Mesh, Sinking
+
+MAX_SUBSTEPS = 100
+_RECORDS_HELD = 12
+_DIVERGENCE = 1e-9  # of a column's throughflow; `ocean import` leaves none
+
+
+class Circulation:
+    """Reads and checks every record on construction, without communicating; `agree_on_step` completes it."""
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain, self.halo = domain, Halo(domain.subdomain)
+        self.mesh, self._open = _mesh(domain)
+        self.record = functools.lru_cache(_RECORDS_HELD)(self._read_record)
+        outflows = (transport.outflow(self.mesh, self.record(n)) for n in range(domain.ocean.records))
+        self._largest_outflow = functools.reduce(np.maximum, outflows)
+        self._steepness = np.zeros(domain.subdomain.cells_with_halo)
+        self.longest_substep = math.inf
+
+    def agree_on_step(self, seconds: float) -> int:
+        """Prepare for steps of up to `seconds`, and return the parts that one needs to be stable.
+        Collective."""
+        ranks, rates = self.domain.ranks, transport.turnover_rate(self.mesh, self._largest_outflow)
+        fastest = ranks.largest(rates.max())
+        parts = max(1, math.ceil(seconds * fastest / transport.LARGEST_TURNOVER))
+        with ranks.together():
+            if parts > MAX_SUBSTEPS and rates.max() == fastest:
+                raise InputError(
+                    f"{self.domain.ocean.path}: the cell at {self.domain.describe(int(rates.argmax()))} is "
+                    "flushed "
+                    f"in {1 / fastest:.3g} s, so time.step_hours = {seconds / 3600:g} would need {parts} "
+                    "parts "
+                    f"(the limit is {MAX_SUBSTEPS}); shorten it, or check the flow there"
+                )
+        self.longest_substep = seconds / parts
+        self._steepness[: len(rates)] = transport.steepness(
+            self.mesh, self._largest_outflow, self.longest_substep
+        )
+        self.halo.exchange(self._steepness)
+        return parts
+
+    def advance(self, tracers: "TracerArrays", start: float, seconds: float) -> None:
+        """Collective."""
+        parts = math.ceil(seconds / self.longest_substep - 1e-9)
+        length = seconds / parts
+        for part in range(parts):
+            earlier, later, weight = between_records(start + (part + 0.5) * length, self.domain.ocean.records)
+            flow = self.record(earlier), self.record(later), weight, length, self._steepness
+            arrays = tracers.sinking, tracers.state, tracers.spare, tracers.inflow, tracers.settled
+            self.halo.start(tracers.state)
+            transport.step_columns(self.mesh, self.halo.inner, *flow, *arrays)
+            self.halo.finish()
+            transport.step_columns(self.mesh, self.halo.rim, *flow, *arrays)
+            tracers.state, tracers.spare = tracers.spare, tracers.state
+
+    def compile(self, tracers: "TracerArrays") -> None:
+        flow = self.record(0), self.record(0), 0.0, 0.0, self._steepness
+        arrays = tracers.sinking, tracers.state, tracers.spare, tracers.inflow, tracers.settled
+        transport.step_columns(self.mesh, self.halo.inner[:0], *flow, *arrays)
+
+    def _read_record(self, record: int) -> np.ndarray:
+        domain, part = self.domain, self.domain.subdomain
+        flow = aligned_zeros(part.cells, LANES)
+        for name, near, far in (("u_transport", WEST, EAST), ("v_transport", SOUTH, NORTH)):
+            box = domain.read_box(name, record)
+            flow[:, near], flow[:, far] = -domain.from_box(box), domain.from_box(box, SIDES[far])
+        flow[:, :UPWARD] *= self._open
+        flow[:, KWX], flow[:, KWY], kz, kwz = (
+            domain.read_cells(n, record) for n in ("kwx", "kwy", "kz", "kwz")
+        )
+        flow[:, KZ] = kz + kwz
+
+        # Continuity, from the floor up.
+        inflow = -(flow[:, WEST] + flow[:, EAST] + flow[:, SOUTH] + flow[:, NORTH])
+        rising, throughflow = np.zeros(part.columns), np.zeros(part.columns)
+        for level in reversed(range(domain.grid.shape[0])):
+            wet = np.flatnonzero(part.levels[: part.columns] > level)
+            cells = part.first_cell[wet] + level
+            rising[wet] += inflow[cells]
+            throughflow[wet] += np.abs(flow[cells, :UPWARD]).max(axis=1)
+            flow[cells, UPWARD] = rising[wet]
+        if (leaking := np.flatnonzero(np.abs(rising) > _DIVERGENCE * throughflow)).size:
+            place = domain.describe(part.first_cell[leaking[0]])
+            raise InputError(
+                f"{domain.ocean.path}, record {record}: the column at {place} gains "
+                f"{rising[leaking[0]]:.3g} m3 s-1; "
+                "pass the file through `hgocean ocean import` to close its flow"
+            )
+        flow[part.top_cells, UPWARD:] = 0.0
+        return flow
+
+
+class TracerArrays:
+    """`state` is (cell, tracer), the halo's cells last. `inflow` and `settled` are amounts by (own column,
+    tracer)."""
+
+    def __init__(self, domain: Domain, sinking: Sinking) -> None:
+        part, width = domain.subdomain, len(sinking.by_tracer)
+        self.sinking = sinking
+        self.state, self.spare = (aligned_zeros(part.cells_with_halo, width) for _ in range(2))
+        self.inflow, self.settled = (aligned_zeros(part.columns, width) for _ in range(2))
+
+
+def _mesh(domain: Domain) -> tuple[Mesh, np.ndarray]:
+    """The mesh, and which of the own cells' sides are open."""
+    grid, part = domain.grid, domain.subdomain
+    diffusivity = domain.ocean.read("kh")
+    column, cell = part.cell_column, np.arange(part.cells)
+    inverse_distance, conductance = np.empty((part.columns, 4)), np.empty((part.cells, 4))
+    is_open = part.cell_level[:, None] < part.levels[part.near[column]]
+    for side, step in enumerate(SIDES):
+        neighbour = domain.beside(step)
+        face = neighbour if side in (EAST, NORTH) else (part.j, part.i)
+        zonal = side in (WEST, EAST)
+        inverse_distance[:, side] = 1.0 / (grid.west_distance if zonal else grid.south_distance)[face]
+        length = (grid.west_face_length if zonal else grid.south_face_length)[face]
+        per_height = (
+            (domain.at_columns(diffusivity) + diffusivity[neighbour]) / 2 * length * inverse_distance[:, side]
+        )
+        other = np.where(is_open[:, side], part.first_cell[part.near[column, side]] + part.cell_level, cell)
+        height = np.minimum(domain.thickness[cell], domain.thickness[other]) * is_open[:, side]
+        conductance[:, side] = per_height[column] * height
+    mesh = Mesh(
+        part.first_cell,
+        part.levels,
+        part.near,
+        part.far,
+        domain.area,
+        inverse_distance,
+        conductance,
+        domain.volume,
+    )
+    return mesh, is_open

@@ -1,0 +1,42 @@
+"""Model time, in whole seconds so that steps, means and the end meet exactly."""
+
+import math
+from dataclasses import dataclass
+
+from hgocean.config.settings import Settings
+from hgocean.units import SECONDS_PER_DAY, SECONDS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Clock:
+    end: int
+    step: int
+    interval: int  # of the means
+    first_kept: int  # the first interval in fields.nc
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Clock":
+        end, interval = settings.time.seconds, round(settings.output.interval_days * SECONDS_PER_DAY)
+        kept = settings.output.last_years
+        first_kept = 0 if kept is None else max(0, end - round(kept * SECONDS_PER_YEAR)) // interval
+        return cls(end, round(settings.time.step_hours * 3600), interval, first_kept)
+
+    def after(self, time: int) -> int:
+        """The end of the step that starts at `time`. A step is cut short by the end of an interval or the
+        run."""
+        return min((time // self.step + 1) * self.step, (time // self.interval + 1) * self.interval, self.end)
+
+    def is_kept(self, time: int) -> bool:
+        return time // self.interval >= self.first_kept
+
+    @property
+    def kept_bounds(self) -> list[tuple[int, int]]:
+        starts = range(self.first_kept * self.interval, self.end, self.interval)
+        return [(start, min(start + self.interval, self.end)) for start in starts]
+
+
+def between_records(time: float, records: int) -> tuple[int, int, float]:
+    """The records of a repeating year on either side of `time`, and the later one's weight."""
+    position = time / SECONDS_PER_YEAR * records - 0.5  # each is valid at its middle
+    earlier = math.floor(position)
+    return earlier % records, (earlier + 1) % records, position - earlier

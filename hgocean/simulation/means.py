@@ -1,0 +1,158 @@
+"""Time means, and `fields.nc`. Until the run is complete the file is `fields.partial.nc`."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decomposition.bands import Bands, band_writer
+from hgocean.errors import InputError
+from hgocean.quantities import Quantity
+from hgocean.simulation import netcdf
+from hgocean.simulation.netcdf import SURFACE, WATER
+from hgocean.simulation.simulation import BURIAL, IMPORT, STOCK_BEFORE, Simulation
+from hgocean.units import SECONDS_PER_DAY
+
+
+@dataclass(frozen=True)
+class Field:
+    """A value for each own cell or column that goes to a file, and for a resume comes back."""
+
+    quantity: Quantity
+    axes: tuple[str, ...]
+    get: Callable[[], np.ndarray]
+    set: Callable[[np.ndarray], None] | None = None
+
+
+def array_field(quantity: Quantity, axes: tuple[str, ...], view: Callable[[], np.ndarray]) -> Field:
+    return Field(quantity, axes, view, lambda values: np.copyto(view(), values))
+
+
+def row_field(
+    quantity: Quantity, axes: tuple[str, ...], simulation: Simulation, array: str, row: str
+) -> Field:
+    columns, part = simulation.columns, simulation.domain.subdomain
+    assert columns
+    if axes == WATER:
+        return Field(
+            quantity, axes, lambda: columns.row(array, row), lambda v: columns.set_row(array, row, v)
+        )
+    return Field(
+        quantity,
+        axes,
+        lambda: columns.row(array, row)[part.top_cells],
+        lambda values: columns.set_row(
+            array, row, np.where(part.cell_level == 0, values[part.cell_column], 0.0)
+        ),
+    )
+
+
+def running_integrals(simulation: Simulation) -> Iterator[Field]:
+    """Each mean's integral over the days of the interval so far."""
+    model, area, by_column = simulation.model, simulation.domain.area, simulation.by_column
+    if model.is_passive:
+        for position, tracer in enumerate(model.tracers):
+            yield array_field(tracer, WATER, lambda n=position: simulation.passive_integrals[:, n])  # type: ignore[misc]
+        return
+    for quantity in model.means:
+        yield row_field(quantity, WATER, simulation, "means", quantity.name)
+    for quantity in model.surface_means:
+        yield row_field(quantity, SURFACE, simulation, "surface_means", quantity.name)
+    amounts = (
+        lambda: by_column[BURIAL],
+        lambda: by_column[IMPORT],
+        lambda: simulation.column_mercury() - by_column[STOCK_BEFORE],
+    )
+    for quantity, amount in zip(model.column_means, amounts, strict=False):
+        yield Field(quantity, SURFACE, lambda amount=amount: amount() / area)  # type: ignore[misc]
+
+
+def make_bands(simulation: Simulation) -> dict[tuple[str, ...], Bands]:
+    part = simulation.domain.subdomain
+    return {WATER: Bands(part, simulation.domain.grid.shape[0]), SURFACE: Bands(part, None)}
+
+
+class MeansFile:
+    """Every method is collective."""
+
+    def __init__(self, folder: Path, simulation: Simulation, attributes: Mapping[str, Any]) -> None:
+        self._final, self._partial = folder / "fields.nc", folder / "fields.partial.nc"
+        self._simulation, self._ranks = simulation, simulation.ranks
+        self._fields, self._bands = list(running_integrals(simulation)), make_bands(simulation)
+        self._bounds = np.array(simulation.clock.kept_bounds) / SECONDS_PER_DAY
+        self._ranks.on_root(lambda: self._lay_out(attributes))
+
+    def write(self) -> None:
+        """The means of the interval that ends now."""
+        clock = self._simulation.clock
+        record = (self._simulation.time - 1) // clock.interval - clock.first_kept
+        if record < 0:
+            return
+        per_day = 1.0 / (self._bounds[record, 1] - self._bounds[record, 0])
+        with netcdf.writing(self._partial), band_writer(self._partial, self._ranks) as write:
+            for field in self._fields:
+                write(
+                    field.quantity.name,
+                    self._bands[field.axes],
+                    (field.get() * per_day).astype(np.float32),
+                    (record,),
+                )
+
+    def flush(self) -> None:
+        """A checkpoint vouches for the records before it, so they must reach the disk first."""
+        with netcdf.writing(self._partial), self._ranks.together():
+            netcdf.flush_to_disk(self._partial)
+
+    def publish(self) -> None:
+        with netcdf.writing(self._final):
+            self._ranks.on_root(lambda: self._partial.replace(self._final))
+
+    def _lay_out(self, attributes: Mapping[str, Any]) -> None:
+        """Go on in the partial file if it has the right records; else make one, with the finished ones
+        copied in."""
+        simulation = self._simulation
+        finished = int(
+            (
+                self._bounds[:, 1] * SECONDS_PER_DAY
+                <= simulation.time // simulation.clock.interval * simulation.clock.interval + 0.5
+            ).sum()
+        )
+        old = self._partial if self._partial.exists() else self._final
+        if finished and old == self._partial:
+            with netcdf.reading(old) as file:
+                if np.array_equal(file["time_bounds"], self._bounds):
+                    return
+        new = self._partial.with_name(".fields.new.nc")
+        try:
+            title = {"title": "hgocean time means", **attributes}
+            with netcdf.laying_out(new, simulation.domain.grid, title) as file:
+                netcdf.add_axis(
+                    file, "time", self._bounds, netcdf.time_attributes(simulation.settings.time.start_year)
+                )
+                for field in self._fields:
+                    netcdf.add_field(
+                        file, field.quantity, ("time", *field.axes), np.float32, cell_methods="time: mean"
+                    )
+                for name, record, values in self._old_records(old, finished):
+                    file[name][record] = values
+            with netcdf.writing(self._partial):
+                netcdf.flush_to_disk(new)
+                new.replace(self._partial)
+        finally:
+            new.unlink(missing_ok=True)
+
+    def _old_records(self, path: Path, count: int) -> Iterator[tuple[str, int, Any]]:
+        if not count:
+            return
+        with netcdf.reading(path) as file:
+            there = {tuple(bounds): record for record, bounds in enumerate(file["time_bounds"][:])}
+            for record, bounds in enumerate(map(tuple, self._bounds[:count])):
+                if bounds not in there:
+                    raise InputError(
+                        f"{path}: lacks the means of days {bounds[0]:g} to {bounds[1]:g}, so the run cannot "
+                        "be this short"
+                    )
+                for name in (field.quantity.name for field in self._fields):
+                    yield name, record, file[name][there[bounds]] if name in file else np.float32("nan")

@@ -1,0 +1,63 @@
+"""The last whole year of another run's means, as the ecosystem that drives `model: mercury`."""
+
+import functools
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.simulation.domain import Domain
+from hgocean.simulation.model import Model
+from hgocean.simulation.netcdf import reading, same_grid
+from hgocean.units import DAYS_PER_YEAR
+
+
+class StoredEcosystem:
+    def __init__(self, folder: Path, model: Model, domain: Domain) -> None:
+        self.path, self._domain = folder / "fields.nc", domain
+        self._names = [quantity.name for quantity in model.drivers]
+        if not self.path.is_file():
+            raise InputError(
+                f"{folder}: ecosystem.path must be the folder of a finished run, and this has no fields.nc"
+            )
+        with reading(self.path) as file:
+            self._check(file)
+            self._year = self._last_year(file["time_bounds"][:])
+        self.records = len(self._year)
+        self.record = functools.lru_cache(2)(self._read)
+        for record in range(self.records):  # a damaged one must show before the first step
+            self.record(record)
+
+    def _check(self, file: h5py.File) -> None:
+        if not same_grid(file, self._domain.grid):
+            raise InputError(f"{self.path}: was run on another grid than that of {self._domain.ocean.path}")
+        links = {name for name in file if name.startswith("grazing_")}
+        if differing := sorted((set(self._names) - set(file)) | (links - set(self._names))):
+            raise InputError(
+                f"{self.path}: {'has' if differing[0] in links else 'lacks'} {differing[0]}; it must come "
+                "from "
+                "a run with the same plankton types and links as this one's `ecosystem` settings"
+            )
+
+    def _last_year(self, bounds: np.ndarray) -> np.ndarray:
+        end = bounds[-1, 1] // DAYS_PER_YEAR * DAYS_PER_YEAR
+        inside = np.flatnonzero((bounds[:, 0] >= end - DAYS_PER_YEAR) & (bounds[:, 1] <= end))
+        if not inside.size or not np.allclose(np.diff(bounds[inside]), DAYS_PER_YEAR / inside.size):
+            raise InputError(f"{self.path}: holds no whole year of means from January to December")
+        return inside
+
+    def _read(self, record: int) -> dict[str, np.ndarray]:
+        domain, fields = self._domain, {}
+        with reading(self.path) as file:
+            for name in self._names:
+                values = domain.from_box(file[name][self._year[record], :, domain.rows, domain.columns])
+                if not np.isfinite(values).all():
+                    raise InputError(
+                        f"{self.path}: {name} has no value at "
+                        f"{domain.describe(int(np.isfinite(values).argmin()))}"
+                    )
+                fields[name] = np.maximum(
+                    values, 0.0
+                )  # a rate can dip under zero by the integrator's tolerance
+        return fields

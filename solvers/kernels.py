@@ -1,0 +1,229 @@
+"""Cell kernels: NumPy functions of named rows, run as machine code or, for debugging, as they stand.
+
+Cell data is laid out (group, row, lane): eight cells side by side, so that each row of a group is one
+vector. Every cell goes through the same instructions, whichever lane, batch or rank it is in.
+"""
+
+import contextlib
+import ctypes
+import enum
+import functools
+import hashlib
+import os
+from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+
+from solvers import LANES, aligned_zeros
+from solvers.tracing import DECLARATIONS, REAL, Listing, Values, operand
+
+
+class Kind(enum.Enum):
+    CELLS = enum.auto()  # (group, row, lane): a value for each cell
+    SUMS = enum.auto()  # (row, lane): every group adds into it
+    SHARED = enum.auto()  # (row,): one number for all cells
+
+
+class Layout:
+    """The names of an array's rows."""
+
+    def __init__(self, names: Iterable[Hashable], kind: Kind = Kind.CELLS, rows: int | None = None) -> None:
+        self.index: dict[Any, int] = {name: row for row, name in enumerate(names)}
+        self.kind, self.rows = kind, len(self.index) if rows is None else rows
+
+    def zeros(self, groups: int = 1) -> np.ndarray:
+        shapes = {
+            Kind.CELLS: (groups, self.rows, LANES),
+            Kind.SUMS: (self.rows, LANES),
+            Kind.SHARED: (self.rows,),
+        }
+        return aligned_zeros(*shapes[self.kind])
+
+
+class Rows:
+    """What a kernel's function gets for each array. This one works on the array itself."""
+
+    def __init__(self, layout: Layout, array: Any) -> None:
+        self.layout, self._array = layout, array
+
+    def __getitem__(self, name: Hashable) -> Values:
+        row = self.layout.index[name]
+        return self._array[row] if self.layout.kind is Kind.SHARED else self._array[:, row].copy()
+
+    def __setitem__(self, name: Hashable, value: Values) -> None:
+        self._array[:, self.layout.index[name]] = value
+
+    def add(self, name: Hashable, value: Values) -> None:
+        row = self.layout.index[name]
+        if self.layout.kind is Kind.SUMS:
+            self._array[row] += np.sum(value, axis=0)
+        else:
+            self._array[:, row] += value
+
+    def update(self, values: dict[Any, Values]) -> None:
+        for name, value in values.items():
+            self[name] = value
+
+    def all(self) -> dict[Any, Values]:
+        return {name: self[name] for name in self.layout.index}
+
+
+class _TracedRows(Rows):
+    """Writes down loads and stores. `array` is the name of the pointer to the current group."""
+
+    def __init__(self, layout: Layout, array: str, listing: Listing) -> None:
+        super().__init__(layout, array)
+        self._listing = listing
+        self._held: dict[Hashable, Values] = {}
+
+    def _pointer(self, name: Hashable) -> str:
+        step = 1 if self.layout.kind is Kind.SHARED else LANES
+        offset = self.layout.index[name] * step
+        return self._listing.emit(f"getelementptr double, ptr {self._array}, i64 {offset}").name
+
+    def __getitem__(self, name: Hashable) -> Values:
+        if name not in self._held:
+            emit = self._listing.emit
+            if self.layout.kind is Kind.SHARED:
+                one = emit(f"load <1 x double>, ptr {self._pointer(name)}, align 8").name
+                spread = (
+                    f"shufflevector <1 x double> {one}, <1 x double> poison, <{LANES} x i32> zeroinitializer"
+                )
+                self._held[name] = emit(spread)
+            else:
+                self._held[name] = emit(f"load {REAL}, ptr {self._pointer(name)}, align 8")
+        return self._held[name]
+
+    def __setitem__(self, name: Hashable, value: Values) -> None:
+        self._listing.lines.append(f"store {REAL} {operand(value)}, ptr {self._pointer(name)}, align 8")
+        self._held[name] = value
+
+    def add(self, name: Hashable, value: Values) -> None:
+        self[name] = self[name] + value
+
+
+class Kernel:
+    """`function(**rows)` over any number of groups. Its arrays must not overlap."""
+
+    def __init__(self, function: Callable[..., None], layouts: dict[str, Layout], machine_code: Any) -> None:
+        self.function, self.layouts, self.machine_code = function, layouts, machine_code
+
+    @property
+    def address(self) -> int:
+        """Of `void kernel(int64 *table)`; the table holds the number of groups, then the arrays'
+        addresses."""
+        return ctypes.cast(self.machine_code, ctypes.c_void_p).value or 0
+
+    def bind(self, groups: int, **arrays: np.ndarray) -> "Call":
+        """Fix the arguments. Arrays that the kernel does not take are ignored."""
+        return Call(self, groups, {name: arrays[name] for name in self.layouts})
+
+
+class Call:
+    """A kernel with its arguments, ready to be called again and again."""
+
+    def __init__(self, kernel: Kernel, groups: int, arrays: dict[str, np.ndarray]) -> None:
+        for name, array in arrays.items():
+            layout = kernel.layouts[name]
+            rows = array.shape[1] if layout.kind is Kind.CELLS and len(array) >= groups else len(array)
+            if rows != layout.rows or array.dtype != np.float64 or not array.flags.c_contiguous:
+                raise ValueError(f"{name} does not have the layout that the kernel was built for")
+        self.kernel, self._groups, self._arrays = kernel, groups, arrays
+        self.table = np.array([groups, *(array.ctypes.data for array in arrays.values())], dtype=np.int64)
+        self.run: Callable[[], None] = self._interpret
+        if kernel.machine_code is not None:
+            self.run = functools.partial(kernel.machine_code, self.table.ctypes.data)
+
+    def _interpret(self) -> None:
+        rows = {}
+        for name, layout in self.kernel.layouts.items():
+            array = self._arrays[name]
+            rows[name] = Rows(layout, array[: self._groups] if layout.kind is Kind.CELLS else array)
+        self.kernel.function(**rows)
+
+
+class Compiler:
+    """Builds kernels, keeping machine code in `cache` under a hash of its source and the processor."""
+
+    def __init__(self, cache: Path | None = None, compiled: bool = True) -> None:
+        self.cache, self.compiled = cache, compiled
+
+    def build(self, function: Callable[..., None], **layouts: Layout) -> Kernel:
+        if not self.compiled:
+            return Kernel(function, layouts, None)
+        return Kernel(function, layouts, _load(_source(function, layouts), self.cache))
+
+
+def _source(function: Callable[..., None], layouts: dict[str, Layout]) -> str:
+    listing, entry = Listing(), []
+    for position, (name, layout) in enumerate(layouts.items(), start=1):
+        entry.append(f"%{name}.slot = getelementptr i64, ptr %table, i64 {position}")
+        entry.append(f"%{name}.start = load ptr, ptr %{name}.slot")
+        stride = layout.rows * LANES if layout.kind is Kind.CELLS else 0
+        listing.lines.append(f"%{name}.at = getelementptr [{stride} x double], ptr %{name}.start, i64 %group")
+    function(**{name: _TracedRows(layout, f"%{name}.at", listing) for name, layout in layouts.items()})
+    return "\n".join(
+        [
+            DECLARATIONS,
+            "define void @kernel(ptr %table) nounwind {",
+            "entry:",
+            "%groups = load i64, ptr %table",
+            *entry,
+            "br label %loop",
+            "loop:",
+            "%group = phi i64 [0, %entry], [%next, %loop]",
+            *listing.lines,
+            "%next = add i64 %group, 1",
+            "%more = icmp slt i64 %next, %groups",
+            "br i1 %more, label %loop, label %done",
+            "done:",
+            "ret void",
+            "}",
+        ]
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def _load(source: str, cache: Path | None) -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    # The same switches as Numba's, for clusters whose nodes differ.
+    processor = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES", "")
+    if not os.environ.get("NUMBA_CPU_NAME"):
+        features = features or llvm.get_host_cpu_features().flatten()
+    machine = llvm.Target.from_default_triple().create_target_machine(
+        processor, features, opt=3, reloc="pic", codemodel="small"
+    )
+    key = hashlib.sha256(f"{llvm.llvm_version_info} {processor} {features} {source}".encode()).hexdigest()
+    code = _cached(cache, key) if cache else None
+    if code is None:
+        code = machine.emit_object(llvm.parse_assembly(source))
+        if cache:
+            _keep(cache, key, code)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    function: Any = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(engine.get_function_address("kernel"))
+    function.engine = engine  # owns the code's memory
+    return function
+
+
+def _cached(cache: Path, key: str) -> bytes | None:
+    try:
+        stored = (cache / key).read_bytes()
+    except OSError:
+        return None
+    digest, code = stored[:32], stored[32:]
+    return code if hashlib.sha256(code).digest() == digest else None
+
+
+def _keep(cache: Path, key: str, code: bytes) -> None:
+    with contextlib.suppress(OSError):  # without a cache the next start is only slower
+        cache.mkdir(parents=True, exist_ok=True)
+        partial = cache / f"{key}.{os.getpid()}"
+        partial.write_bytes(hashlib.sha256(code).digest() + code)
+        partial.replace(cache / key)

@@ -1,0 +1,137 @@
+"""PETSc TS over a batch of cells: a sequential TS for each size, preconditioned by the block solve."""
+
+from typing import Any
+
+import numpy as np
+from petsc4py import PETSc
+
+from solvers.kernels import Call, Compiler
+from solvers.petsc_callbacks import Callbacks, rosenbrock_tableau
+from solvers.reactions import SHIFT, ImplicitKernels, ReactionSystem, explicit_kernel
+from solvers.stepping import OptionError, StepError, Tolerances, Workspace
+
+_EXPLICIT_TYPES = ("rk", "euler", "ssp")
+# These keep their order with any Jacobian, so they get the cheap one.
+_W_TABLEAUX = ("2m", "2p", "ra3pw", "ra34pw2")
+_DEFAULTS = {"ts_type": "rosw", "ts_rosw_type": "2m", "ksp_type": "preonly", "pc_type": "shell"}
+
+
+class PetscStepper:
+    """`options` are added to those from PETSC_OPTIONS and .petscrc, until `close`."""
+
+    def __init__(
+        self,
+        system: ReactionSystem,
+        workspace: Workspace,
+        sizes: set[int],
+        tolerances: Tolerances,
+        compiler: Compiler,
+        options: list[str],
+    ) -> None:
+        if np.dtype(PETSc.ScalarType) != np.float64:
+            raise OptionError("PETSc must be built for real numbers in double precision")
+        self._workspace, self._tolerances = workspace, tolerances
+        self._solvers: dict[int, tuple[Any, Any, Callbacks]] = {}
+        self._objects: list[Any] = []
+        self._added_options = _add_options(options)
+        self.steps = self.rejections = 0
+        try:
+            probe = self._configure(self._owned(PETSc.TS()))
+        except PETSc.Error as error:
+            self.close()
+            raise OptionError(_reason(error)) from None
+        tableau = rosenbrock_tableau(probe) if probe.getType() == "rosw" else ""
+        self.name = f"petsc {probe.getType()} {tableau}".strip()
+
+        self._rates = explicit_kernel(system, compiler) if probe.getType() in _EXPLICIT_TYPES else None
+        if self._rates is None:
+            self._implicit = ImplicitKernels(system, compiler, exact=tableau not in _W_TABLEAUX)
+            self._factors, self._shift = self._implicit.factors.zeros(len(workspace.y)), SHIFT.zeros()
+        self._solvers = {groups: self._solver(groups) for groups in sorted(sizes)}
+
+    def advance(self, groups: int, duration: float, first_step: float, after_step: Call) -> float:
+        ts, solution, callbacks = self._solvers[groups]
+        callbacks.set_after_step(after_step)
+        self._workspace.accepted[1] = 0.0
+        solution.stateIncrease()  # its array was filled behind PETSc's back
+        ts.setStepNumber(0)  # also makes multistep methods forget the last batch
+        ts.setTime(0.0)
+        ts.setMaxTime(duration)
+        ts.setTimeStep(first_step)
+        try:
+            ts.solve(solution)
+        except PETSc.Error as error:
+            raise StepError(_reason(error)) from None
+        if abs(self._workspace.accepted[1] - duration) > 1e-12 * duration:
+            raise StepError(
+                f"PETSc did not stop at the end of the interval, after {ts.getStepNumber()} steps"
+            )
+        self.steps += groups * ts.getStepNumber()
+        self.rejections += groups * ts.getStepRejections()
+        return float(ts.getTimeStep())
+
+    def close(self) -> None:
+        """Left to the garbage collector, PETSc's objects may outlive the library."""
+        while self._objects:
+            self._objects.pop().destroy()
+        while self._added_options:
+            PETSc.Options().delValue(self._added_options.pop())
+        self._solvers.clear()
+
+    def _owned(self, petsc_object: Any) -> Any:
+        self._objects.append(petsc_object.create(comm=PETSc.COMM_SELF))
+        return petsc_object
+
+    def _solver(self, groups: int) -> tuple[Any, Any, Callbacks]:
+        y = self._workspace.y
+        solution = PETSc.Vec().createWithArray(y[:groups].reshape(-1), comm=PETSc.COMM_SELF)
+        self._objects.append(solution)
+        ts = self._owned(PETSc.TS())
+        ts.setSolution(solution)
+        callbacks = Callbacks(ts, self._workspace.accepted)
+        # PETSc's vectors take the place of `y`, `y_dot` and `out` at each call.
+        arrays = {"y": y, "y_dot": y, "out": y, "conditions": self._workspace.conditions}
+        if self._rates is not None:
+            callbacks.set_explicit(self._rates.bind(groups, **arrays))
+            return self._configure(ts), solution, callbacks
+
+        arrays |= {"factors": self._factors, "shift": self._shift}
+        matrix = self._owned(PETSc.Mat())
+        matrix.setSizes(solution.size)
+        matrix.setType("shell")
+        matrix.setUp()
+        kernels = self._implicit
+        residual, factor, multiply, solve = (
+            kernel.bind(groups, **arrays)
+            for kernel in (kernels.residual, kernels.factor, kernels.multiply, kernels.solve)
+        )
+        callbacks.set_implicit(matrix, residual, factor, multiply, self._shift)
+        preconditioner = self._configure(ts).getSNES().getKSP().getPC()
+        if preconditioner.getType() == "shell":
+            callbacks.set_solve(preconditioner, solve)
+        return ts, solution, callbacks
+
+    def _configure(self, ts: Any) -> Any:
+        ts.setTolerances(rtol=self._tolerances.relative, atol=self._tolerances.absolute)
+        ts.setMaxSteps(2**31 - 2)
+        ts.setMaxSNESFailures(-1)
+        ts.setMaxStepRejections(50)
+        ts.setFromOptions()
+        ts.setExactFinalTime(PETSc.TS.ExactFinalTime.MATCHSTEP)
+        return ts
+
+
+def _add_options(words: list[str]) -> list[str]:
+    """Returns the names that were not set before."""
+    options = PETSc.Options()
+    before = options.getAll()
+    options.insertString(" ".join(f'"{word}"' if " " in word else word for word in words))
+    for name, value in _DEFAULTS.items():
+        if name not in options:
+            options[name] = value
+    return [name for name in options.getAll() if name not in before]
+
+
+def _reason(error: Exception) -> str:
+    """The last line of PETSc's traceback, which is the one in words."""
+    return str(error).strip().splitlines()[-1].split("] ", 1)[-1]

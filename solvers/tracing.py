@@ -1,0 +1,169 @@
+"""Turn NumPy formulas into straight-line vector code.
+
+A `Traced` value takes the place of an array. Whatever NumPy is asked to do with it is written down as
+LLVM instructions on eight cells at once. So a rate law is written once, as plain NumPy, and loops over
+plankton types and parameter look-ups are gone by the time it runs.
+"""
+
+import math
+import struct
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from solvers import LANES
+
+Values = Any  # a number, an array, or a stand-in for one
+
+REAL, INTEGER, MASK = (f"<{LANES} x {kind}>" for kind in ("double", "i64", "i1"))
+DECLARATIONS = "".join(f"declare {REAL} @llvm.{name}.v{LANES}f64({REAL})\n" for name in ("sqrt", "fabs"))
+
+
+class Listing:
+    """The instructions so far. One that is asked for twice is written once."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._known: dict[str, Traced] = {}
+
+    def emit(self, instruction: str, reusable: bool = True) -> "Traced":
+        if not reusable or instruction not in self._known:
+            name = f"%v{len(self.lines)}"
+            self.lines.append(f"{name} = {instruction}")
+            self._known[instruction] = Traced(self, name)
+        return self._known[instruction]
+
+
+class Traced(NDArrayOperatorsMixin):
+    __slots__ = ("listing", "name")
+
+    def __init__(self, listing: Listing, name: str) -> None:
+        self.listing, self.name = listing, name
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if ufunc not in _RULES or not all(isinstance(x, Traced | float | int) for x in inputs):
+            return NotImplemented
+        return _RULES[ufunc](self.listing, *inputs)  # `out` is ignored: `a += b` rebinds `a`
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if function is not np.where or any(kind is not Traced for kind in types):
+            return NotImplemented
+        return _select(self.listing, *arguments)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a traced value differs from cell to cell: use np.where")
+
+
+def operand(value: Values) -> str:
+    """A traced value or a constant, as LLVM spells it."""
+    if isinstance(value, Traced):
+        return value.name
+    return f"splat (double 0x{struct.pack('>d', value).hex()})"
+
+
+def is_constant(value: Values, constant: float) -> bool:
+    return isinstance(value, float | int) and value == constant
+
+
+def _arithmetic(listing: Listing, opcode: str, a: Values, b: Values) -> Traced:
+    # Multiply-adds may fuse, but nothing is reordered.
+    return listing.emit(f"{opcode} contract {REAL} {operand(a)}, {operand(b)}")
+
+
+def _add(listing: Listing, a: Values, b: Values) -> Values:
+    return b if is_constant(a, 0) else a if is_constant(b, 0) else _arithmetic(listing, "fadd", a, b)
+
+
+def _subtract(listing: Listing, a: Values, b: Values) -> Values:
+    return a if is_constant(b, 0) else -b if is_constant(a, 0) else _arithmetic(listing, "fsub", a, b)
+
+
+def _multiply(listing: Listing, a: Values, b: Values) -> Values:
+    if not isinstance(a, Traced):
+        a, b = b, a
+    return 0.0 if is_constant(b, 0) else a if is_constant(b, 1) else _arithmetic(listing, "fmul", a, b)
+
+
+def _divide(listing: Listing, a: Values, b: Values) -> Values:
+    if not isinstance(b, Traced):
+        return a * (1.0 / b)
+    # Division is the slow instruction; through the reciprocal, equal denominators share one.
+    return 0.0 if is_constant(a, 0) else a * listing.emit(f"fdiv {REAL} {operand(1.0)}, {b.name}")
+
+
+def _less(listing: Listing, a: Values, b: Values) -> Traced:
+    return listing.emit(f"fcmp olt {REAL} {operand(a)}, {operand(b)}")
+
+
+def _select(listing: Listing, mask: Traced, a: Values, b: Values) -> Values:
+    if operand(a) == operand(b):
+        return a
+    return listing.emit(f"select {MASK} {mask.name}, {REAL} {operand(a)}, {REAL} {operand(b)}")
+
+
+def _intrinsic(name: str) -> Callable[[Listing, Traced], Traced]:
+    return lambda listing, x: listing.emit(f"call {REAL} @llvm.{name}.v{LANES}f64({REAL} {x.name})")
+
+
+def _on_bits(x: Traced, *steps: tuple[str, int]) -> Traced:
+    bits = x.listing.emit(f"bitcast {REAL} {x.name} to {INTEGER}")
+    for opcode, constant in steps:
+        bits = x.listing.emit(f"{opcode} {INTEGER} {bits.name}, splat (i64 {constant})")
+    return x.listing.emit(f"bitcast {INTEGER} {bits.name} to {REAL}")
+
+
+def _polynomial(x: Values, coefficients: list[float]) -> Values:
+    total: Values = 0.0
+    for coefficient in reversed(coefficients):
+        total = total * x + coefficient
+    return total
+
+
+_LN2_HIGH = 0.693359375  # exact in few bits, so that multiples of it are exact too
+_LN2_LOW = -2.1219444005469057e-4
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+
+
+def _exp(listing: Listing, x: Values) -> Values:
+    """2^n e^r with |r| < 0.35; LLVM has no vector exp of its own."""
+    x = np.minimum(np.maximum(x, -700.0), 700.0)
+    shifted = x * (1 / math.log(2)) + _ROUNDER
+    n = shifted - _ROUNDER
+    r = x - n * _LN2_HIGH - n * _LN2_LOW
+    series = _polynomial(r, [1 / math.factorial(k) for k in range(13)])
+    return series * _on_bits(shifted, ("add", 1023), ("shl", 52))
+
+
+def _log(listing: Listing, x: Traced) -> Values:
+    """For positive x = 2^n m: n ln 2 + 2 atanh((m - 1)/(m + 1)), with m within √2 of 1."""
+    n: Values = _on_bits(x, ("lshr", 52), ("or", 0x433 << 52)) - (2.0**52 + 1023)
+    m: Values = _on_bits(x, ("and", (1 << 52) - 1), ("or", 0x3FF << 52))
+    large = m > math.sqrt(2)
+    n, m = np.where(large, n + 1.0, n), np.where(large, m * 0.5, m)
+    s = (m - 1.0) / (m + 1.0)
+    return n * math.log(2) + s * _polynomial(s * s, [2 / k for k in range(1, 21, 2)])
+
+
+def _power(listing: Listing, base: Values, exponent: Values) -> Values:
+    return base * base if is_constant(exponent, 2) else np.exp(exponent * np.log(base))
+
+
+_RULES: dict[np.ufunc, Callable[..., Values]] = {
+    np.add: _add,
+    np.subtract: _subtract,
+    np.multiply: _multiply,
+    np.divide: _divide,
+    np.negative: lambda listing, x: listing.emit(f"fneg {REAL} {x.name}"),
+    np.less: _less,
+    np.greater: lambda listing, a, b: _less(listing, b, a),
+    # A NaN in the first argument comes through, as it does in NumPy.
+    np.minimum: lambda listing, a, b: _select(listing, b < a, b, a),
+    np.maximum: lambda listing, a, b: _select(listing, a < b, b, a),
+    np.absolute: _intrinsic("fabs"),
+    np.sqrt: _intrinsic("sqrt"),
+    np.exp: _exp,
+    np.log: _log,
+    np.power: _power,
+}
