@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -54,11 +53,9 @@ def execute(arguments: argparse.Namespace) -> int:
         folder.check(f"{arguments.verb}.html")  # before the work; the other names are known after it
     outcome = arguments.run_verb(arguments)
     written = [f"Wrote {output.write_folder(folder, outcome)} and the tables beside it."] if folder else []
-    if arguments.json:
-        sys.stdout.writelines(output.json_text(outcome))
-    else:
-        text, encoding = "\n".join(outcome.lines + written), sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "replace").decode(encoding))
+    output.show(
+        output.json_text(outcome) if arguments.json else [f"{line}\n" for line in outcome.lines + written]
+    )
     return 0
 
 

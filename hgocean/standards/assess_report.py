@@ -100,7 +100,9 @@ def _sections(assessment: Assessment, facts: dict[str, str]) -> list[Section]:
 
 @page.figure_style()
 def _picture(results: pd.DataFrame) -> Picture:
-    drawn = results.nlargest(_DRAWN, "ratio").iloc[::-1].reset_index(drop=True)
+    # By the lower bound, or means of coarse limits would crowd out the measured ones.
+    ranked = results.assign(certain=results["mean_lower_ng_l"] / results["standard_ng_l"])
+    drawn = ranked.nlargest(_DRAWN, "certain").iloc[::-1].reset_index(drop=True)
     figure = page.new_figure(7.5, 1.5 + 0.18 * len(drawn))
     axes = figure.subplots()
     axes.axvline(1, color="black", linewidth=0.8)
@@ -129,7 +131,7 @@ def _picture(results: pd.DataFrame) -> Picture:
     if len(drawn):
         figure.legend(loc="outside upper right", ncols=3)
     which = (
-        f"The {len(drawn)} highest of {len(results):,} annual means"
+        f"The {len(drawn)} of {len(results):,} annual means with the highest lower bounds"
         if len(results) > len(drawn)
         else "Annual means"
     )

@@ -32,7 +32,8 @@ _CAVEAT = (
 def fish_section(run: Run) -> Section:
     """Maps and the table by Large Marine Ecosystem, with the default standards. The run must have mercury."""
     estimate = estimate_fish(run, Assumptions())
-    blocks = [*_summary_blocks(estimate), _fish_maps(estimate), _water_maps(estimate), _ratios(estimate)]
+    blocks = _summary_blocks(estimate)
+    blocks += [_fish_maps(estimate), _water_maps(estimate), _ratios(estimate)]
     return Section("Mercury in fish, against the standards", blocks)
 
 
@@ -46,7 +47,7 @@ def fish_outcome(estimate: FishEstimate) -> Outcome:
     regions = pd.concat([estimate.ocean, estimate.by_region], ignore_index=True)
 
     def sections() -> list[Section]:
-        by_region = [_region_maps(estimate), _ratios(estimate), _concentrations(estimate)]
+        by_region: list[Block] = [_region_maps(estimate), _ratios(estimate), _concentrations(estimate)]
         return [
             Section("Summary", _summary_blocks(estimate)),
             Section("Maps", [_fish_maps(estimate), _water_maps(estimate)]),

@@ -2,8 +2,10 @@
 
 import json
 import math
+import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,16 @@ class Outcome:
     lines: list[str]  # for the terminal
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     sections: Callable[[], Sequence[Section]] = list  # drawn only when a page is written
+
+
+def show(pieces: Iterable[str]) -> None:
+    """Print, even where the terminal lacks µ and δ, or the reader stops early as `head` does."""
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        sys.stdout.writelines(piece.encode(encoding, "replace").decode(encoding) for piece in pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more on exit
 
 
 def json_text(outcome: Outcome) -> Iterator[str]:
