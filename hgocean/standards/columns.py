@@ -18,6 +18,7 @@ from hgocean.tables.table import ReadOptions, Table
 from hgocean.tables.units import Units
 
 _BASIS_WORDS = ("ww", "dw", "wet", "dry", "weight", "wt")
+_MIN_CONCENTRATION = 1e-13  # ng/L or µg/kg; in water, less than an atom in a litre
 _MAX_CONCENTRATION = 1e12  # ng/L or µg/kg: more mercury than sample
 
 
@@ -180,6 +181,9 @@ class View:
             f"or give it as in --assume {unit}={units.target}",
         )
         table.refuse(value > _MAX_CONCENTRATION / factor, header, "is more mercury than a sample can hold")
+        table.refuse(
+            (value > 0) & (value < _MIN_CONCENTRATION / factor), header, "is too small to be measured"
+        )
         meaning = self._qualifiers(qualifier)
         flagged = (below | (meaning == "below"), above | (meaning == "above"), meaning == "rejected")
         return Concentrations(value * factor, *flagged)

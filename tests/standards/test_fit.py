@@ -171,6 +171,7 @@ class TestJoins:
         ([HEADER, *EXACT, "A,eel,3,1,lipid,1,1,1"], "not a weight basis"),
         ([HEADER, *EXACT, "A,eel,3,1,wet,0,1,1"], "row 5, column 'n'"),
         ([HEADER, *EXACT, "A,eel,3,1,wet,1,-1,1"], "is negative"),
+        ([HEADER, *EXACT, "A,eel,3,1,wet,1,1e-320,1"], "too small"),
         ([HEADER + ",moisture", *(f"{row},0.75" for row in EXACT)], "in per cent"),
         ([HEADER.replace("_ug_kg", ""), *EXACT], "has no unit"),
         ([HEADER.replace("_ug_kg", "_ug_kg_dw"), *EXACT], "contradicts the header"),
