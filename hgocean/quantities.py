@@ -9,6 +9,7 @@ class Quantity:
     name: str
     units: str
     long_name: str
+    standard_name: str = field(default="", kw_only=True)  # of the CF conventions, where they have one
 
 
 @dataclass(frozen=True)
