@@ -2,6 +2,8 @@
 
 import os
 import pickle
+import socket
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ import numpy as np
 T = TypeVar("T")
 
 _LAUNCHER_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_TURN_SECONDS = 2.0
 
 
 def launched_ranks() -> int:
@@ -21,12 +24,13 @@ def launched_ranks() -> int:
 
 
 class Ranks:
-    """A communicator, or one process alone when `comm` is None."""
+    """A communicator, or one process alone when `comm` is None. Making one is collective."""
 
     def __init__(self, comm: Any = None) -> None:
         self.comm = comm
         self.rank: int = 0 if comm is None else comm.rank
         self.size: int = 1 if comm is None else comm.size
+        self.on_this_node = self.allgather(socket.gethostname()).count(socket.gethostname())
         self._shared_error: BaseException | None = None
 
     @classmethod
@@ -99,8 +103,20 @@ class Ranks:
         return result
 
     def all_know(self, error: BaseException) -> bool:
-        """Whether every rank is raising this error. If not, the others wait for ever unless aborted."""
-        return self.size == 1 or error is self._shared_error
+        """Whether every rank is raising this error, or the one it was made from. If not, see `abort`."""
+        cause: BaseException | None = error
+        while cause is not None and cause is not self._shared_error:
+            cause = cause.__context__
+        return self.size == 1 or cause is not None
+
+    def abort(self, last_words: Callable[[], None], status: int) -> None:
+        """End all ranks, which would otherwise wait for this one for ever.
+
+        Several may have met the same error. Rank 0 goes first, and ends the others before they speak.
+        """
+        time.sleep(_TURN_SECONDS * min(self.rank, 2))
+        last_words()
+        self.comm.Abort(status)
 
     def _portable(self, error: Exception | None) -> Exception | None:
         """The error in a form that survives being sent, with its traceback as a note."""

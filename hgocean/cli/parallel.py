@@ -1,17 +1,23 @@
-"""What the commands that run under mpirun share: settings, one voice, and ending together."""
+"""What the commands that run under mpirun share: settings, one voice, and ending together.
+
+NumPy and the settings load only when first used, so that a command can catch signals before that.
+"""
 
 import argparse
 import logging
 import shlex
+import signal
 import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from decomposition.ranks import Ranks, launched_ranks
-from hgocean.config.loading import load_settings, parse_changes
-from hgocean.config.settings import Settings
 from hgocean.errors import HgoceanError, InputError
+
+if TYPE_CHECKING:
+    from decomposition.ranks import Ranks
+    from hgocean.config.settings import Settings
 
 
 def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,36 +34,60 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def settings_from(arguments: argparse.Namespace, fallback: Path | None = None) -> Settings:
+def settings_from(arguments: argparse.Namespace, fallback: Path | None = None) -> "Settings":
+    from hgocean.config.loading import load_settings, parse_changes
+
     settings = load_settings(arguments.config or fallback, parse_changes(arguments.changes))
     if not arguments.petsc_options:
         return settings
     return load_settings(settings, {"solver.petsc_options": shlex.join(arguments.petsc_options)})
 
 
-def on_all_ranks(work: Callable[[Ranks], None]) -> int:
+def on_all_ranks(work: Callable[["Ranks"], None]) -> int:
     """Run `work` and return the exit status. Only rank 0 speaks, unless another fails alone."""
+    from decomposition.ranks import Ranks
+
     ranks = Ranks.world()
     if not ranks.is_root:
         logging.getLogger("hgocean").setLevel(logging.CRITICAL)
     try:
-        with ranks.together():
-            if launched_ranks() > ranks.size:
-                cause = (
-                    "mpi4py is not installed" if ranks.comm is None else "mpi4py was built for another MPI"
-                )
-                raise InputError(
-                    f"{launched_ranks()} processes were started, but {cause}; see `hgocean doctor`"
-                )
+        ranks.on_root(lambda: _check_launch(ranks))
         work(ranks)
+    except (HgoceanError, MemoryError, KeyboardInterrupt) as error:
+        return _end(ranks, error, *_message_and_status(error))
     except BaseException as error:
-        is_ours, all_know = isinstance(error, HgoceanError), ranks.all_know(error)
-        if ranks.size == 1 and not is_ours:
-            raise
-        if ranks.is_root or not all_know:
-            print(f"hgocean: {error}" if is_ours else traceback.format_exc(), file=sys.stderr, flush=True)
-        status = getattr(error, "exit_status", 1)
-        if not all_know:
-            ranks.comm.Abort(status)
-        return int(status)
+        if ranks.size == 1:
+            raise  # for a debugger
+        return _end(ranks, error, traceback.format_exc(), 1)
     return 0
+
+
+def _check_launch(ranks: "Ranks") -> None:
+    from decomposition.ranks import launched_ranks
+
+    if launched_ranks() > ranks.size:
+        cause = (
+            "mpi4py is not installed"
+            if ranks.comm is None
+            else "they did not join up: mpi4py was built for another MPI, or srun needs --mpi=pmix or pmi2"
+        )
+        raise InputError(f"{launched_ranks()} processes were started, but {cause}; see `hgocean doctor`")
+
+
+def _message_and_status(error: BaseException) -> tuple[str, int]:
+    if isinstance(error, HgoceanError):
+        return f"hgocean: {error}", error.exit_status
+    if isinstance(error, MemoryError):
+        return "hgocean: out of memory; ask for more memory or more nodes, or use a coarser grid", 1
+    return "hgocean: interrupted", 128 + signal.SIGINT
+
+
+def _end(ranks: "Ranks", error: BaseException, message: str, status: int) -> int:
+    def speak() -> None:
+        print(message, file=sys.stderr, flush=True)
+
+    if not ranks.all_know(error):
+        ranks.abort(speak, status)
+    elif ranks.is_root:
+        speak()
+    return status

@@ -3,13 +3,16 @@
 import argparse
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from decomposition.ranks import Ranks
-from hgocean.api import run_on
 from hgocean.cli.parallel import add_settings_arguments, on_all_ranks, settings_from
-from hgocean.config.settings import Settings
-from hgocean.diagnostics.headline import headline
 from hgocean.errors import InputError
+from hgocean.simulation.folder import CONFIG, SUMMARY
+from hgocean.simulation.stopping import catching_signals
+
+if TYPE_CHECKING:
+    from decomposition.ranks import Ranks
+    from hgocean.config.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,19 +26,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    def work(ranks: Ranks) -> None:
-        settings = ranks.on_root(lambda: _settings(arguments, ranks))
-        run_on(ranks, settings, arguments.out, arguments.resume, arguments.debug)
-        if ranks.is_root:
-            print(headline(json.loads((arguments.out / "summary.json").read_text("utf-8")), arguments.out))
-
-    return on_all_ranks(work)
+    with catching_signals():  # from before the slow imports: a scheduler's warning can come at any time
+        return on_all_ranks(lambda ranks: _run(arguments, ranks))
 
 
-def _settings(arguments: argparse.Namespace, ranks: Ranks) -> Settings:
+def _run(arguments: argparse.Namespace, ranks: "Ranks") -> None:
+    from hgocean.api import run_on
+    from hgocean.diagnostics.headline import headline
+
+    settings = ranks.on_root(lambda: _settings(arguments, ranks))
+    run_on(ranks, settings, arguments.out, arguments.resume, arguments.debug)
+    if ranks.is_root:
+        print(headline(json.loads((arguments.out / SUMMARY).read_bytes()), arguments.out))
+
+
+def _settings(arguments: argparse.Namespace, ranks: "Ranks") -> "Settings":
     if arguments.debug and ranks.size > 1:
         raise InputError(f"--debug runs on one rank, not {ranks.size}; start it without mpirun or srun")
-    stored = arguments.out / "config.yaml"
+    stored = arguments.out / CONFIG
     if arguments.resume and not (stored.is_file() or arguments.config or arguments.changes):
         raise InputError(f"{arguments.out}: holds no run to resume")
     return settings_from(arguments, stored if arguments.resume and stored.is_file() else None)

@@ -11,9 +11,12 @@ from decomposition.bands import Bands, band_writer
 from hgocean.errors import InputError
 from hgocean.quantities import Quantity
 from hgocean.simulation import netcdf
+from hgocean.simulation.folder import MEANS
 from hgocean.simulation.netcdf import SURFACE, WATER
 from hgocean.simulation.simulation import BURIAL, IMPORT, STOCK_BEFORE, Simulation
 from hgocean.units import SECONDS_PER_DAY
+
+_LOST = "; it holds the means so far, so restore it, or start another run with initial.path set to state.nc"
 
 
 @dataclass(frozen=True)
@@ -26,27 +29,24 @@ class Field:
     set: Callable[[np.ndarray], None] | None = None
 
 
-def array_field(quantity: Quantity, axes: tuple[str, ...], view: Callable[[], np.ndarray]) -> Field:
-    return Field(quantity, axes, view, lambda values: np.copyto(view(), values))
+def array_field(quantity: Quantity, axes: tuple[str, ...], view: np.ndarray) -> Field:
+    return Field(quantity, axes, lambda: view, lambda values: np.copyto(view, values))
 
 
-def row_field(
-    quantity: Quantity, axes: tuple[str, ...], simulation: Simulation, array: str, row: str
-) -> Field:
+def row_field(quantity: Quantity, axes: tuple[str, ...], simulation: Simulation, array: str) -> Field:
+    """The quantity's row in one of the columns' arrays, where a surface value sits in the top cell."""
     columns, part = simulation.columns, simulation.domain.subdomain
     assert columns
-    if axes == WATER:
-        return Field(
-            quantity, axes, lambda: columns.row(array, row), lambda v: columns.set_row(array, row, v)
-        )
-    return Field(
-        quantity,
-        axes,
-        lambda: columns.row(array, row)[part.top_cells],
-        lambda values: columns.set_row(
-            array, row, np.where(part.cell_level == 0, values[part.cell_column], 0.0)
-        ),
-    )
+
+    def get() -> np.ndarray:
+        values = columns.row(array, quantity.name)
+        return values if axes == WATER else values[part.top_cells]
+
+    def put(values: np.ndarray) -> None:
+        by_cell = values if axes == WATER else np.where(part.cell_level == 0, values[part.cell_column], 0.0)
+        columns.set_row(array, quantity.name, by_cell)
+
+    return Field(quantity, axes, get, put)
 
 
 def running_integrals(simulation: Simulation) -> Iterator[Field]:
@@ -54,19 +54,19 @@ def running_integrals(simulation: Simulation) -> Iterator[Field]:
     model, area, by_column = simulation.model, simulation.domain.area, simulation.by_column
     if model.is_passive:
         for position, tracer in enumerate(model.tracers):
-            yield array_field(tracer, WATER, lambda n=position: simulation.passive_integrals[:, n])  # type: ignore[misc]
+            yield array_field(tracer, WATER, simulation.passive_integrals[:, position])
         return
     for quantity in model.means:
-        yield row_field(quantity, WATER, simulation, "means", quantity.name)
+        yield row_field(quantity, WATER, simulation, "means")
     for quantity in model.surface_means:
-        yield row_field(quantity, SURFACE, simulation, "surface_means", quantity.name)
+        yield row_field(quantity, SURFACE, simulation, "surface_means")
     amounts = (
-        lambda: by_column[BURIAL],
-        lambda: by_column[IMPORT],
-        lambda: simulation.column_mercury() - by_column[STOCK_BEFORE],
+        lambda: by_column[BURIAL] / area,
+        lambda: by_column[IMPORT] / area,
+        lambda: (simulation.column_mercury() - by_column[STOCK_BEFORE]) / area,
     )
     for quantity, amount in zip(model.column_means, amounts, strict=False):
-        yield Field(quantity, SURFACE, lambda amount=amount: amount() / area)  # type: ignore[misc]
+        yield Field(quantity, SURFACE, amount)
 
 
 def make_bands(simulation: Simulation) -> dict[tuple[str, ...], Bands]:
@@ -75,14 +75,31 @@ def make_bands(simulation: Simulation) -> dict[tuple[str, ...], Bands]:
 
 
 class MeansFile:
-    """Every method is collective."""
+    """Every method but `lay_out` is collective."""
 
     def __init__(self, folder: Path, simulation: Simulation, attributes: Mapping[str, Any]) -> None:
-        self._final, self._partial = folder / "fields.nc", folder / "fields.partial.nc"
-        self._simulation, self._ranks = simulation, simulation.ranks
+        self._final, self._partial = folder / MEANS, folder / "fields.partial.nc"
+        self._simulation, self._ranks, self._attributes = simulation, simulation.ranks, attributes
         self._fields, self._bands = list(running_integrals(simulation)), make_bands(simulation)
         self._bounds = np.array(simulation.clock.kept_bounds) / SECONDS_PER_DAY
-        self._ranks.on_root(lambda: self._lay_out(attributes))
+
+    def lay_out(self) -> None:
+        """Go on in the partial file if it has the right records; else make one, with the finished ones."""
+        clock = self._simulation.clock
+        finished = max(0, self._simulation.time // clock.interval - clock.first_kept)
+        old = self._partial if self._partial.exists() else self._final
+        if finished and old == self._partial:
+            with netcdf.reading(old, _LOST) as file:
+                if np.array_equal(file["time_bounds"], self._bounds):
+                    return
+        new = self._partial.with_name(f".{self._partial.name}")
+        try:
+            with netcdf.writing(self._final):
+                self._make(new, self._old_records(old, finished))
+                netcdf.flush_to_disk(new)
+                new.replace(self._partial)
+        finally:
+            new.unlink(missing_ok=True)
 
     def write(self) -> None:
         """The means of the interval that ends now."""
@@ -93,12 +110,8 @@ class MeansFile:
         per_day = 1.0 / (self._bounds[record, 1] - self._bounds[record, 0])
         with netcdf.writing(self._partial), band_writer(self._partial, self._ranks) as write:
             for field in self._fields:
-                write(
-                    field.quantity.name,
-                    self._bands[field.axes],
-                    (field.get() * per_day).astype(np.float32),
-                    (record,),
-                )
+                mean = (field.get() * per_day).astype(np.float32)
+                write(field.quantity.name, self._bands[field.axes], mean, (record,))
 
     def flush(self) -> None:
         """A checkpoint vouches for the records before it, so they must reach the disk first."""
@@ -106,53 +119,34 @@ class MeansFile:
             netcdf.flush_to_disk(self._partial)
 
     def publish(self) -> None:
+        """At the end of the run, which may cut the last interval short."""
+        if self._simulation.time % self._simulation.clock.interval:
+            self.write()
+            self.flush()
         with netcdf.writing(self._final):
             self._ranks.on_root(lambda: self._partial.replace(self._final))
 
-    def _lay_out(self, attributes: Mapping[str, Any]) -> None:
-        """Go on in the partial file if it has the right records; else make one, with the finished ones
-        copied in."""
-        simulation = self._simulation
-        finished = int(
-            (
-                self._bounds[:, 1] * SECONDS_PER_DAY
-                <= simulation.time // simulation.clock.interval * simulation.clock.interval + 0.5
-            ).sum()
-        )
-        old = self._partial if self._partial.exists() else self._final
-        if finished and old == self._partial:
-            with netcdf.reading(old) as file:
-                if np.array_equal(file["time_bounds"], self._bounds):
-                    return
-        new = self._partial.with_name(".fields.new.nc")
-        try:
-            title = {"title": "hgocean time means", **attributes}
-            with netcdf.laying_out(new, simulation.domain.grid, title) as file:
-                netcdf.add_axis(
-                    file, "time", self._bounds, netcdf.time_attributes(simulation.settings.time.start_year)
-                )
-                for field in self._fields:
-                    netcdf.add_field(
-                        file, field.quantity, ("time", *field.axes), np.float32, cell_methods="time: mean"
-                    )
-                for name, record, values in self._old_records(old, finished):
-                    file[name][record] = values
-            with netcdf.writing(self._partial):
-                netcdf.flush_to_disk(new)
-                new.replace(self._partial)
-        finally:
-            new.unlink(missing_ok=True)
+    def _make(self, path: Path, records: Iterator[tuple[str, int, Any]]) -> None:
+        grid, start_year = self._simulation.domain.grid, self._simulation.settings.time.start_year
+        with netcdf.laying_out(path, grid, {"title": "hgocean time means", **self._attributes}) as file:
+            netcdf.add_axis(file, "time", self._bounds, netcdf.time_attributes(start_year))
+            for field in self._fields:
+                axes = ("time", *field.axes)
+                netcdf.add_field(file, field.quantity, axes, np.float32, cell_methods="time: mean")
+        with netcdf.updating(path) as file:
+            for name, record, values in records:
+                file[name][record] = values
 
     def _old_records(self, path: Path, count: int) -> Iterator[tuple[str, int, Any]]:
         if not count:
             return
-        with netcdf.reading(path) as file:
+        with netcdf.reading(path, _LOST) as file:
             there = {tuple(bounds): record for record, bounds in enumerate(file["time_bounds"][:])}
             for record, bounds in enumerate(map(tuple, self._bounds[:count])):
                 if bounds not in there:
                     raise InputError(
-                        f"{path}: lacks the means of days {bounds[0]:g} to {bounds[1]:g}, so the run cannot "
-                        "be this short"
+                        f"{path}: lacks the means of days {bounds[0]:g} to {bounds[1]:g}, "
+                        "so the run cannot be this short"
                     )
                 for name in (field.quantity.name for field in self._fields):
                     yield name, record, file[name][there[bounds]] if name in file else np.float32("nan")

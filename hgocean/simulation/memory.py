@@ -1,14 +1,20 @@
 """Refusing a run that cannot fit in memory, before it is tried."""
 
+import math
+import os
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+
 from hgocean.errors import InputError
-from hgocean.ocean.limits import available_memory
 from hgocean.simulation.domain import Domain
 from hgocean.simulation.model import Model
 from solvers import padded
 
-FIXED_BYTES = 300e6  # Python, PETSc and the compiler
+FIXED_BYTES = 450e6  # of a rank: Python, MPI, PETSc and the compiler
 _FLOW_AND_MESH = 12 * 8 + 24  # doubles per cell
 _CELL_ROWS = 50
+_CGROUP_LIMITS = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # by controller: versions 2 and 1
 
 
 def bytes_per_cell(model: Model) -> int:
@@ -18,14 +24,43 @@ def bytes_per_cell(model: Model) -> int:
 
 
 def check_memory(model: Model, domain: Domain) -> None:
-    needed, available = (
-        FIXED_BYTES + bytes_per_cell(model) * domain.subdomain.cells_with_halo,
-        available_memory(),
-    )
+    """Not collective: the ranks on a node hold about the same each."""
+    needed = FIXED_BYTES + bytes_per_cell(model) * domain.subdomain.cells_with_halo
+    sharing = domain.ranks.on_this_node
+    available = min(node_memory() / sharing, _process_limit())
     if needed > available:
+        whose = f"each of the {sharing} ranks on this node" if sharing > 1 else "it"
         raise InputError(
-            f"{domain.ocean.path}: {len(model.tracers)} tracers in a rank's {domain.subdomain.cells:,} wet "
-            "cells need "
-            f"about {needed / 1e9:.1f} GB, and it can have {available / 1e9:.1f} GB; use more ranks or a "
-            "coarser grid"
+            f"{domain.ocean.path}: {len(model.tracers)} tracers in a rank's {domain.subdomain.cells:,} "
+            f"wet cells need about {needed / 1e9:.2f} GB of memory, and {whose} can have "
+            f"{available / 1e9:.2f} GB; ask for more memory or more nodes, or use a coarser grid"
         )
+
+
+def node_memory() -> float:
+    """The node's memory, or what a scheduler or container allows of it."""
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min([physical, *cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))])
+
+
+def cgroup_limits(membership: Path, mount: Path) -> Iterator[int]:
+    """Of this process's control groups and those above them; SLURM sets it on the job's."""
+    for line in _text(membership).splitlines():
+        _, controller, group = line.split(":", 2)
+        if controller in _CGROUP_LIMITS:
+            own = Path(group.lstrip("/"))
+            files = (mount / controller / level / _CGROUP_LIMITS[controller] for level in (own, *own.parents))
+            yield from (int(limit) for limit in map(_text, files) if limit.isdigit())
+
+
+def _process_limit() -> float:
+    """From `ulimit -v` and `ulimit -d`."""
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min(math.inf if limit == resource.RLIM_INFINITY else limit for limit in limits)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""

@@ -6,6 +6,7 @@ which is fast on a parallel file system, and which neither a kill nor a full dis
 
 import contextlib
 import errno
+import io
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -33,6 +34,37 @@ _FLOOR = {"standard_name": "sea_floor_depth_below_geoid", "long_name": "depth, 0
 _NOT_A_VARIABLE = "This is a netCDF dimension but not a netCDF variable."  # netCDF's own marker
 
 
+class _Stream(io.FileIO):
+    """A file for HDF5 to write through. It takes no lock, and it keeps a write error back until the end,
+    since HDF5 cannot close a file after one and may then crash at exit."""
+
+    _error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        with self._deferring():
+            while rest:
+                rest = rest[super().write(rest) :]
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._deferring():
+            super().truncate(size)
+        return size or 0
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self._error:
+            raise self._error
+
+    @contextlib.contextmanager
+    def _deferring(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._error = self._error or OSError(error.errno, error.strerror)
+
+
 def time_attributes(start_year: int) -> dict[str, str]:
     units = f"days since {start_year:04d}-01-01 00:00:00"
     return {"standard_name": "time", "units": units, "calendar": "360_day", "axis": "T"}
@@ -48,8 +80,7 @@ def describe(target: Any, attributes: Mapping[str, Any]) -> None:
 @contextlib.contextmanager
 def laying_out(path: Path, grid: Grid, attributes: Mapping[str, Any]) -> Iterator[h5py.File]:
     """A new file with the grid in it. On leaving, its space on the disk is claimed."""
-    # Through a Python file HDF5 takes no lock, and a full disk is an ordinary OSError.
-    with writing(path), path.open("w+b") as stream:
+    with _Stream(path, "w+") as stream:
         with h5py.File(stream, "w", libver=("v108", "v108"), track_order=True) as file:
             stamp = {FORMAT_KEY: np.int32(FORMAT_VERSION), "source": f"hgocean {__version__}"}
             describe(file, {"Conventions": "CF-1.8", **stamp, "earth_radius": grid.radius, **attributes})
@@ -63,6 +94,13 @@ def laying_out(path: Path, grid: Grid, attributes: Mapping[str, Any]) -> Iterato
                 describe(_on_axes(file, file.create_dataset(name, data=values.astype(float)), SURFACE), about)
             yield file
         _claim_space(stream.fileno())
+
+
+@contextlib.contextmanager
+def updating(path: Path) -> Iterator[h5py.File]:
+    """A file that has been laid out, for one process to write in."""
+    with _Stream(path, "r+") as stream, h5py.File(stream, "r+") as file:
+        yield file
 
 
 def add_axis(file: h5py.File, name: str, bounds: np.ndarray, attributes: Mapping[str, str]) -> None:
@@ -82,6 +120,7 @@ def add_field(group: h5py.Group, quantity: Quantity, axes: tuple[str, ...], dtyp
     kind = h5py.h5t.py_create(np.dtype(dtype))
     dataset = h5py.Dataset(h5py.h5d.create(group.id, quantity.name.encode(), kind, space, dcpl=plan))
     about = {"long_name": quantity.long_name, "units": quantity.units, "cell_measures": "area: cell_area"}
+    about |= {"standard_name": quantity.standard_name} if quantity.standard_name else {}
     describe(_on_axes(group.file, dataset, axes), {"_FillValue": np.array([np.nan], dtype), **about, **more})
 
 
@@ -117,20 +156,25 @@ def reading(path: Path, remedy: str = "") -> Iterator[h5py.File]:
                     f"{FORMAT_VERSION}; upgrade hgocean"
                 )
             yield file
-    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: {error.strerror}{remedy}") from None
+    except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except (OSError, KeyError, RuntimeError, ValueError, TypeError, IndexError, OverflowError) as error:
-        raise InputError(
-            f"{path}: is {'truncated' if 'truncated' in str(error) else 'damaged'}{remedy}"
-        ) from None
+        harm = "truncated" if "truncated" in str(error) else "damaged"
+        raise InputError(f"{path}: is {harm}{remedy}") from None
 
 
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """A failure to write becomes one message that names `path`."""
     try:
         yield
     except OSError as error:
-        raise HgoceanError(f"{path}: cannot be written: {error.strerror or error}") from None
+        cause = os.strerror(error.errno) if error.errno else error  # h5py's own wording runs to lines
+        raise HgoceanError(
+            f"{path}: cannot be written: {cause}. Earlier checkpoints are intact; mend that and add --resume"
+        ) from None
 
 
 def flush_to_disk(path: Path) -> None:

@@ -1,0 +1,84 @@
+"""The arrays of a simulation that a checkpoint holds, and their checksums."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from decomposition.subdomain import Subdomain
+from hgocean.quantities import Quantity
+from hgocean.simulation.checkpoint_header import GROUP
+from hgocean.simulation.means import Field, array_field, row_field, running_integrals
+from hgocean.simulation.netcdf import SURFACE, WATER
+from hgocean.simulation.simulation import Simulation
+
+INTEGRAL = "integral_"
+_COLUMN_ROWS = ("burial", "import", "stock_before")
+
+
+def stored_fields(simulation: Simulation) -> dict[str, Field]:
+    """By path in the file. They are views, good until the next step."""
+    tracers = {
+        tracer.name: array_field(tracer, WATER, simulation.state[:, position])
+        for position, tracer in enumerate(simulation.model.tracers)
+    }
+    rest = *_column_fields(simulation), *_mercury_fields(simulation), *_unfinished_means(simulation)
+    return tracers | {f"{GROUP}/{field.quantity.name}": field for field in rest}
+
+
+def tile_tables(simulation: Simulation) -> dict[str, tuple[list[str], np.ndarray]]:
+    """Sums by own tile, with the names of their columns."""
+    model = simulation.model
+    tables = {"settled": (list(model.index), simulation.settled[:, : len(model.index)])}
+    if simulation.columns:
+        tables["sums"] = [f"{zone}/{name}" for zone, name in model.sums()], simulation.columns.sums
+    return tables
+
+
+def own_checksum(values: np.ndarray, axes: tuple[str, ...], part: Subdomain) -> np.uint64:
+    """The sum, modulo 2^64, of each value's bits times an odd number that its place gives.
+
+    The ranks' sums add up to the same on any number of them, and no change of one value escapes it.
+    """
+    rows, columns = part.tiling.shape
+    place = part.j * columns + part.i
+    if axes == WATER:
+        place = part.cell_level * rows * columns + place[part.cell_column]
+    bits = np.ascontiguousarray(values, dtype=np.float64).view(np.uint64)
+    return np.uint64(((bits ^ (bits >> np.uint64(32))) * (2 * place + 1).astype(np.uint64)).sum())
+
+
+def table_digest(table: np.ndarray) -> str:
+    return hashlib.sha256(np.ascontiguousarray(table, dtype="<f8").tobytes()).hexdigest()
+
+
+def _column_fields(simulation: Simulation) -> Iterator[Field]:
+    if not (columns := simulation.columns):
+        return
+    for name in ("shortwave_transmission", "par_transmission"):
+        share = Quantity(name, "1", "share of light that the cell let through")
+        yield row_field(share, WATER, simulation, "cells")
+    step = Quantity("first_step", "d", "the integrator's next step")
+    yield Field(step, WATER, lambda: columns.first_steps, lambda days: setattr(columns, "first_steps", days))
+
+
+def _mercury_fields(simulation: Simulation) -> Iterator[Field]:
+    if not simulation.model.has_mercury:
+        return
+    for name in ("hg2", "mmhg"):
+        speed = Quantity(f"{name}_sinking_speed", "m s-1", f"sinking speed of {name}")
+        yield array_field(speed, WATER, simulation.tracers.sinking.by_cell[:, simulation.model.index[name]])
+    for name, row in zip(_COLUMN_ROWS, simulation.by_column, strict=True):
+        amount = Quantity(f"column_hg_{name}", "mol", "mercury budget of the column in this interval")
+        yield array_field(amount, SURFACE, row)
+
+
+def _unfinished_means(simulation: Simulation) -> Iterator[Field]:
+    if not (simulation.time % simulation.clock.interval and simulation.clock.is_kept(simulation.time)):
+        return
+    for field in running_integrals(simulation):
+        if field.set:
+            mean = field.quantity
+            text = f"{mean.long_name}, summed over this interval"
+            yield replace(field, quantity=Quantity(INTEGRAL + mean.name, f"({mean.units}) d", text))

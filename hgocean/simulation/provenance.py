@@ -1,0 +1,117 @@
+"""What a run was made from, and whether other settings may continue it."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hgocean import __version__
+from hgocean.config.loading import flattened, settings_text
+from hgocean.config.settings import Settings
+from hgocean.errors import InputError
+from hgocean.simulation.checkpoint_header import Header
+from hgocean.simulation.folder import CONFIG, CONFIG_MARK, MEANS
+from hgocean.tables.files import replacing
+from hgocean.units import SECONDS_PER_DAY
+
+# These change how long a run is, how it is computed or what is made of it, but not what its state means.
+_FREE = (
+    *("time.days", "time.years", "time.step_hours", "checkpoint.", "solver.", "parallel."),
+    *("output.report", "regions.", "format_version"),
+)
+_START_ONLY = (
+    "initial.",
+    *(f"inputs.{name}." for name in ("no3", "po4", "si", "fe", "o2", "total_hg", "methylated_hg")),
+)
+_DIFFERENCES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Provenance:
+    settings: Settings
+    inputs: dict[str, str]  # SHA-256 of each file that the run reads, by setting
+
+    @classmethod
+    def of(
+        cls, settings: Settings, ocean: Path, stored_ecosystem: Path | None, resumed: Header | None
+    ) -> "Provenance":
+        """Refuses settings or files that differ from those of the `resumed` checkpoint."""
+        paths = _input_paths(settings, ocean, stored_ecosystem)
+        if resumed is None:
+            return cls(settings, {key: sha256(path, key) for key, path in paths.items()})
+        # Files that gave the initial state need not exist any more.
+        inputs = {key: digest for key, digest in resumed.inputs.items() if key.startswith(_START_ONLY)}
+        inputs |= {key: sha256(path, key) for key, path in paths.items() if not key.startswith(_START_ONLY)}
+        check_same_run(resumed, settings, inputs)
+        return cls(settings, dict(sorted(inputs.items())))
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """For the NetCDF files."""
+        return {
+            "history": f"hgocean {__version__} run",
+            "input_sha256": json.dumps(self.inputs),
+            "settings": json.dumps(self.settings.model_dump(mode="json")),
+        }
+
+    def write_config(self, folder: Path) -> None:
+        comments = [f"{CONFIG_MARK}, as resolved by hgocean {__version__}."]
+        comments += [f"# SHA-256 of {key}: {digest}" for key, digest in self.inputs.items()]
+        with replacing(folder / CONFIG) as partial:
+            partial.write_text("\n".join([*comments, settings_text(self.settings)]), encoding="utf-8")
+
+
+def check_same_run(header: Header, settings: Settings, inputs: dict[str, str] | None = None) -> None:
+    """Files may move, since they are compared by content; without `inputs` they are not compared."""
+    before, now = _by_key(Settings.model_validate(header.settings)), _by_key(settings)
+    differences = [
+        f"{key} was {before.get(key)!r} and is now {now.get(key)!r}"
+        for key in before | now
+        if before.get(key) != now.get(key) and not key.startswith(_FREE) and not key.endswith(".path")
+    ]
+    if inputs is not None:
+        differences += [
+            f"{key} is a different file"
+            for key in header.inputs | inputs
+            if header.inputs.get(key) != inputs.get(key) and not key.startswith(_FREE)
+        ]
+    if differences:
+        more = len(differences) - _DIFFERENCES_SHOWN
+        listed = "; ".join(differences[:_DIFFERENCES_SHOWN] + [f"and {more} more"] * (more > 0))
+        raise InputError(
+            f"{header.path}: cannot be resumed, since {listed}. "
+            f"To go on under new settings, start another run with --set initial.path={header.path}"
+        )
+    if settings.time.seconds < header.seconds:
+        raise InputError(
+            f"{header.path}: is already at day {header.seconds / SECONDS_PER_DAY:g}, "
+            "past the end that was asked for"
+        )
+
+
+def sha256(path: Path, role: str) -> str:
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: {'is not a file' if path.exists() else 'no such file'} ({role})")
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror} ({role})") from None
+
+
+def _by_key(settings: Settings) -> dict[str, Any]:
+    """By dotted key, down into the lists of further input files."""
+    flat = flattened(settings.model_dump(mode="json"))
+    for key in [key for key in flat if key.endswith(".plus")]:
+        for position, file in enumerate(flat.pop(key)):
+            flat |= flattened(file, f"{key}.{position}")
+    return flat
+
+
+def _input_paths(settings: Settings, ocean: Path, stored_ecosystem: Path | None) -> dict[str, Path]:
+    paths = {key: Path(value) for key, value in _by_key(settings).items() if key.endswith(".path") and value}
+    paths.pop("ecosystem.path", None)
+    if stored_ecosystem:
+        paths["ecosystem.path"] = stored_ecosystem / MEANS
+    return dict(sorted((paths | {"ocean.path": ocean}).items()))

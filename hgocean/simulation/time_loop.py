@@ -1,0 +1,162 @@
+"""Stepping a simulation to its end or to a stop, with means, budget checks and checkpoints on the way."""
+
+import contextlib
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decomposition.bands import hdf5_driver
+from hgocean import __version__
+from hgocean.diagnostics.budgets import budgets
+from hgocean.diagnostics.ledger import Ledger
+from hgocean.errors import HgoceanError
+from hgocean.simulation import netcdf
+from hgocean.simulation.checkpoint import write_checkpoint
+from hgocean.simulation.folder import TABLES, mark_unfinished
+from hgocean.simulation.means import MeansFile
+from hgocean.simulation.progress import Progress
+from hgocean.simulation.provenance import Provenance, sha256
+from hgocean.simulation.simulation import Simulation
+from hgocean.simulation.stopping import Next, Watch
+from hgocean.units import SECONDS_PER_DAY
+
+# Rounding leaves about 1e-15 a year. Far above that, something is broken and going on would hide it.
+_BROKEN_BUDGET = 1e-8
+_log = logging.getLogger("hgocean")
+
+
+class TimeLoop:
+    """Every method is collective."""
+
+    def __init__(
+        self, simulation: Simulation, folder: Path, provenance: Provenance, watch: Watch, debug: bool
+    ) -> None:
+        self._simulation, self._ranks, self._folder = simulation, simulation.ranks, folder
+        self._provenance, self._watch, self._debug = provenance, watch, debug
+        self._began, self._first_time = time.monotonic(), simulation.time
+        self._means = MeansFile(folder, simulation, provenance.attributes)
+
+    def run(self) -> bool:
+        """Returns whether the run has reached its end."""
+        simulation, clock = self._simulation, self._simulation.clock
+        self._ranks.on_root(self._prepare_folder)
+        self._announce()
+        progress = Progress(simulation.time, clock.end, shown=_log.isEnabledFor(logging.INFO))
+        with contextlib.closing(progress):
+            while simulation.time < clock.end:
+                if self._step() == Next.STOP and simulation.time < clock.end:
+                    return False
+                progress.update(simulation.time)
+        with simulation.timing("output"):
+            self._means.publish()
+        self._reduce(self._ledger_now())
+        return True
+
+    def _prepare_folder(self) -> None:
+        """A new run is resumable from its first file on; an old one is changed only once nothing refuses."""
+        if not self._first_time:
+            self._provenance.write_config(self._folder)
+        self._means.lay_out()
+        if self._first_time:
+            mark_unfinished(self._folder)
+            self._provenance.write_config(self._folder)
+
+    def _step(self) -> Next:
+        simulation, before = self._simulation, self._simulation.time
+        simulation.step()
+        with simulation.timing("output"):
+            if simulation.time % simulation.clock.interval == 0:
+                self._means.write()
+                simulation.close_interval()
+                self._check_budgets(simulation.ledger)
+            elif self._debug:
+                self._check_budgets(self._ledger_now())
+            decision = self._watch.decide(before, simulation.time)
+            if decision or simulation.time == simulation.clock.end:
+                self._checkpoint()
+        return decision
+
+    def _checkpoint(self) -> None:
+        with self._ranks.together():
+            self._simulation.check_state("a step")  # a broken state must not push out a sound checkpoint
+        self._means.flush()
+        write_checkpoint(self._folder, self._simulation, self._provenance)
+
+    def _ledger_now(self) -> Ledger:
+        return self._simulation.ledger.including(self._simulation.ledger_row())
+
+    def _check_budgets(self, ledger: Ledger) -> None:
+        def check() -> None:
+            latest = Ledger(ledger.keys, ledger.rows[-2:])
+            for name, budget in budgets(latest, self._simulation.model).items():
+                if not abs(budget.residual[-1]) <= _BROKEN_BUDGET:
+                    raise HgoceanError(
+                        f"on day {latest['day'][-1]:g}, {budget.residual[-1]:.2e} of the {name} stock "
+                        "is unaccounted for"
+                    )
+
+        if not self._simulation.model.is_passive:  # a dye of both signs may sum to nothing
+            self._ranks.on_root(check)
+
+    def _integrator(self) -> str:
+        columns = self._simulation.columns
+        if columns and columns.steppers:
+            return columns.steppers[True].name
+        return "linear step" if columns else "none"
+
+    def _announce(self) -> None:
+        simulation, ranks = self._simulation, self._ranks
+        tiling, tracers = simulation.domain.subdomain.tiling, len(simulation.model.tracers)
+        if ranks.size > 1 and hdf5_driver(ranks) != "mpio":
+            _log.warning("note: h5py was built without MPI, so the ranks take turns to write")
+        facts = [
+            f"{simulation.settings.model} model, {tracers} tracers in {tiling.levels.sum():,} wet cells",
+            f"{tiling.tiles} tiles on {ranks.size} rank{'s' * (ranks.size > 1)}",
+            f"integrator: {self._integrator()}",
+        ]
+        if simulation.time:
+            facts.append(f"resuming on day {simulation.time / SECONDS_PER_DAY:g}")
+        _log.info("; ".join(facts))
+
+    def _reduce(self, ledger: Ledger) -> None:
+        from hgocean.diagnostics import reducer  # pandas and shapely would delay the first step
+        from hgocean.diagnostics.regional import write_regional_table
+
+        simulation, folder, summary = self._simulation, self._folder, self._about_the_run()
+        grid, settings = simulation.domain.grid, simulation.settings
+        euphotic_volume = float(
+            (np.minimum(grid.floor_depth, settings.output.euphotic_depth) * grid.area).sum()
+        )
+
+        def write() -> None:
+            reducer.write_tables(folder, ledger, simulation.model)
+            figures = reducer.headline_figures(ledger, simulation.model, euphotic_volume)
+            # A CSV file has no room for its origin, so the summary vouches for it.
+            tables = {name: sha256(folder / name, "table") for name in TABLES if (folder / name).exists()}
+            origin = {"table_sha256": tables, "settings": settings.model_dump(mode="json")}
+            reducer.write_summary(folder, summary | figures | origin)
+
+        first_day = self._ranks.on_root(lambda: ledger.last_year().first_day)
+        write_regional_table(simulation, folder, self._provenance.inputs, first_day)
+        self._ranks.on_root(write)  # the summary comes last: it marks the run as finished
+
+    def _about_the_run(self) -> dict[str, Any]:
+        simulation, columns = self._simulation, self._simulation.columns
+        return {
+            "format_version": netcdf.FORMAT_VERSION,
+            "hgocean_version": __version__,
+            "model": simulation.settings.model,
+            "ranks": self._ranks.size,
+            "integrator": self._integrator(),
+            "hdf5_driver": hdf5_driver(self._ranks),
+            "input_sha256": self._provenance.inputs,
+            "origins": simulation.origins | (columns.forcing.origins if columns else {}),
+            "last_job": {
+                "days": (simulation.time - self._first_time) / SECONDS_PER_DAY,
+                "wall_seconds": time.monotonic() - self._began,
+                "rank_0_cpu_seconds": dict(simulation.seconds_by_part),
+            },
+        }
