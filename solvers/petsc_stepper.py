@@ -43,6 +43,8 @@ class PetscStepper:
         tableau = rosenbrock_tableau(probe) if probe.getType() == "rosw" else ""
         self.name = f"petsc {probe.getType()} {tableau}".strip()
 
+        # BDF has no history after a transport step, and starts at first order with a weak error estimate.
+        self._longest_start = 1 / 16 if probe.getType() == "bdf" else 1.0
         self._rates = explicit_kernel(system, compiler) if probe.getType() in _EXPLICIT_TYPES else None
         if self._rates is None:
             self._implicit = ImplicitKernels(system, compiler, exact=tableau not in _W_TABLEAUX)
@@ -57,7 +59,7 @@ class PetscStepper:
         ts.setStepNumber(0)  # also makes multistep methods forget the last batch
         ts.setTime(0.0)
         ts.setMaxTime(duration)
-        ts.setTimeStep(first_step)
+        ts.setTimeStep(min(first_step, duration * self._longest_start))
         try:
             ts.solve(solution)
         except PETSc.Error as error:

@@ -59,7 +59,7 @@ class RosenbrockStepper:
         y, time, proposed = self._workspace.y[:groups], 0.0, first_step
         while time < duration:
             left = duration - time
-            length = left if 1.01 * proposed >= left else min(proposed, left / 2)
+            length = left if 1.01 * proposed >= left else min(proposed, left / 2 if time else left)
             self._length[0], self._error[:] = length, 0.0
             self._calls[groups].run()
             error = math.sqrt(self._error.sum() / (y.shape[1] * groups * LANES))

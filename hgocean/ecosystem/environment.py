@@ -1,6 +1,8 @@
 """How temperature, light and scarce substrates limit a rate, and oxygen's exchange with the air."""
 
+import functools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -21,6 +23,15 @@ def temperature_factor(temperature: Values, settings: Temperature) -> Values:
 def saturation(concentration: Values, half_saturation: float) -> Values:
     """Monod's law, continued through zero so that an integrator's undershoot is pulled back."""
     return concentration / (abs(concentration) + half_saturation)
+
+
+def scarcest(limits: Iterable[Values]) -> Values:
+    """Liebig's law. An undershoot reverses the process, but no faster than the other limits let it run."""
+    limits = list(limits)
+    if len(limits) == 1:
+        return limits[0]
+    size = functools.reduce(np.minimum, map(abs, limits))
+    return np.maximum(functools.reduce(np.minimum, limits), -size)
 
 
 def par_transmission(chlorophyll: Values, thickness: Values, light: Light) -> Values:

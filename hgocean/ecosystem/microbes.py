@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hgocean.ecosystem.environment import TINY, saturation
+from hgocean.ecosystem.environment import TINY, saturation, scarcest
 from hgocean.ecosystem.settings import Ecosystem, Uptake
 from hgocean.ecosystem.tracers import DISSOLVED, INORGANIC, PARTICULATE
 from hgocean.ecosystem.types import Metabolism
@@ -61,7 +61,7 @@ def _autotrophy(name: str, pools: Pools, warmth: Values, ecosystem: Ecosystem) -
         "fe": -ratios["fe"],
         **_substrate_changes(microbe, ratios["n"]),
     }
-    return Process(pools[name] * functools.reduce(np.minimum, rates), changes)
+    return Process(pools[name] * scarcest(rates), changes)
 
 
 def _heterotrophy(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterator[Process]:
@@ -77,10 +77,10 @@ def _heterotrophy(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterato
         plenty = {
             e: pools[form[e]] * (ratios["n"] / ratios[e] / uptake.organic_half_saturation) for e in DISSOLVED
         }
-        scarcest = functools.reduce(np.minimum, plenty.values())
-        per_plenty = uptake.organic_rate / (1.0 + abs(scarcest))
+        least = functools.reduce(np.minimum, plenty.values())
+        per_plenty = uptake.organic_rate / (1.0 + abs(least))
         supply |= {(element, form[element]): plenty[element] * per_plenty for element in DISSOLVED}
-        usable = usable + scarcest * per_plenty
+        usable = usable + least * per_plenty
     carbon = supply["c", PARTICULATE["c"]] + supply["c", DISSOLVED["c"]]
 
     all_active: Values = 0.0
@@ -89,8 +89,9 @@ def _heterotrophy(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterato
             continue
         # The growth that this much respiration would support on food of the cell's own composition.
         demand = (carbon - cell_yield * usable) * (cell_yield / (1 - cell_yield))
-        allowed = functools.reduce(np.minimum, _substrate_limits(pools, microbe, uptake).values())
-        active = warmth * pools[name] * (np.minimum(allowed, abs(demand) + TINY) / (abs(demand) + TINY))
+        wanted = abs(demand) + TINY
+        allowed = scarcest([wanted, *_substrate_limits(pools, microbe, uptake).values()])
+        active = warmth * pools[name] * (allowed / wanted)
         all_active = all_active + active
         yield Process(
             active * cell_yield * usable, {name: 1.0, **{INORGANIC[e]: -ratios[e] for e in DISSOLVED}}

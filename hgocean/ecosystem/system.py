@@ -22,7 +22,7 @@ STIFF = tuple(tracer.name for tracer in NUTRIENTS)
 CONDITIONS = Layout(["warmth", "par", "reaeration", *(("supply", name) for name in STIFF)])
 
 _UNCONTROLLED = 2.0**40  # a tally only repeats errors that its pools already show
-_NUTRIENT_SLACK = 16  # an error in a nutrient matters by the biomass it would make, not by its own size
+_OXYGEN_SCALE = 2.0**-8  # microbes compete for it at 1e-4 mmol m-3, which decides where nitrogen is lost
 
 
 def reaction_system(ecosystem: Ecosystem, sunlit: bool) -> ReactionSystem:
@@ -47,10 +47,8 @@ def _scales(ecosystem: Ecosystem) -> dict[str, float]:
     scales = {}
     for tracer in ecosystem_tracers(ecosystem):
         scale = redfield[next(iter(tracer.content))] if len(tracer.content) == 1 else 1.0
-        scales[tracer.name] = 2.0 ** round(
-            math.log2(scale * (_NUTRIENT_SLACK if tracer.name in STIFF else 1))
-        )
-    return scales | {tally.name: _UNCONTROLLED for tally in TALLIES}
+        scales[tracer.name] = 2.0 ** round(math.log2(scale))
+    return scales | {"o2": _OXYGEN_SCALE} | {tally.name: _UNCONTROLLED for tally in TALLIES}
 
 
 def non_negative(pools: Pools, ecosystem: Ecosystem) -> dict[str, Values]:

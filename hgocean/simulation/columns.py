@@ -49,7 +49,7 @@ class Columns:
         self.batches = batches = Batches(domain.subdomain, _upper_levels(model, domain))
         self._layouts = layouts(model)
         largest = max(batch.size for batch in batches.batches)
-        self._arrays = {
+        self.arrays = {
             name: layout.zeros(batches.groups if name in _PERSISTENT else largest)
             for name, layout in self._layouts.items()
         }
@@ -74,7 +74,7 @@ class Columns:
         for upper, step in steps.items():
             self._kernels[upper] = [compiler_for(solver).build(f, **self._layouts) for f in step.functions()]
         if self._model.has_ecosystem:
-            workspace = Workspace(self._arrays["y"], self._arrays["conditions"], self._arrays["accepted"])
+            workspace = Workspace(self.arrays["y"], self.arrays["conditions"], self.arrays["accepted"])
             sizes = [
                 {batch.size for batch in self.batches.batches if batch.upper == upper} for upper in steps
             ]
@@ -116,14 +116,14 @@ class Columns:
 
     def _pass(self, days: float, works: list[_Work]) -> None:
         state, speeds = self._tracers.state, self._tracers.sinking.by_cell
-        pools, speed_rows, sums = (self._arrays[name] for name in ("pools", "speeds", "sums"))
+        pools, speed_rows, sums = (self.arrays[name] for name in ("pools", "speeds", "sums"))
         for work in works:
             gather(state, work.cells, pools)
             work.prepare.run()
             if days and self.steppers:
                 self._integrate(work, days)
             elif days:
-                self._arrays["accepted"][:] = days
+                self.arrays["accepted"][:] = days
                 work.follow.run()
             work.finish.run()
             scatter(pools, work.cells, state)
@@ -142,10 +142,10 @@ class Columns:
 
     def row(self, array: str, name: object) -> np.ndarray:
         """A persistent row, by own cell."""
-        return self.batches.to_cells(self._arrays[array][:, self._layouts[array].index[name]])
+        return self.batches.to_cells(self.arrays[array][:, self._layouts[array].index[name]])
 
     def set_row(self, array: str, name: object, cell_values: np.ndarray) -> None:
-        self._arrays[array][:, self._layouts[array].index[name]] = self.batches.to_slots(cell_values)
+        self.arrays[array][:, self._layouts[array].index[name]] = self.batches.to_slots(cell_values)
 
     def clear_sums(self) -> None:
         """And the means. What describes the latest step stays."""
@@ -153,8 +153,8 @@ class Columns:
         self.sums[:] = 0.0
         self.sums[:, self._latest] = latest
         if self._averaging:
-            self._arrays["means"][:] = 0.0
-        self._arrays["surface_means"][:] = 0.0
+            self.arrays["means"][:] = 0.0
+        self.arrays["surface_means"][:] = 0.0
 
     @property
     def first_steps(self) -> np.ndarray:
@@ -171,8 +171,7 @@ class Columns:
 
     def _bind(self, batch: Batch) -> tuple[Call, Call, Call]:
         arrays = {
-            name: array[batch.groups] if name in _PERSISTENT else array
-            for name, array in self._arrays.items()
+            name: array[batch.groups] if name in _PERSISTENT else array for name, array in self.arrays.items()
         }
         if not self._averaging:
             arrays["means"] = self._discarded_means
@@ -181,7 +180,7 @@ class Columns:
 
     def _fill_constant_rows(self) -> None:
         domain, settings = self._domain, self._model.settings
-        part, cells = domain.subdomain, self._arrays["cells"]
+        part, cells = domain.subdomain, self.arrays["cells"]
         above = settings.output.euphotic_depth - domain.grid.depth_edges[part.cell_level]
         euphotic = np.clip(above, 0.0, domain.thickness[: part.cells]) * domain.area[part.cell_column]
         for name, volume in (("volume", domain.volume), ("euphotic_volume", euphotic)):
@@ -203,12 +202,12 @@ class Columns:
         clock = {"days": days, "per_day": 1.0 / days if days else 0.0, "later": weight}
         clock["doc_factor"] = self._model.settings.inputs.recalcitrant_doc.factor(self.forcing.year(time))
         clock["stored_later"] = self._load_stored(self._stored, time) if self._stored else 0.0
-        self._arrays["clock"][:] = [clock[name] for name in CLOCK.index]
+        self.arrays["clock"][:] = [clock[name] for name in CLOCK.index]
 
         fields = self.forcing.at(time)
         self._shine(fields.pop("shortwave") * fields["open_water"])
         for name, values in fields.items():
-            self._arrays["surface"][:, SURFACE.index[name]][self._top_slots] = values[self._top_columns]
+            self.arrays["surface"][:, SURFACE.index[name]][self._top_slots] = values[self._top_columns]
 
     def _load_stored(self, stored: StoredEcosystem, time: float) -> float:
         earlier, later, weight = between_records(time, stored.records)
@@ -223,7 +222,7 @@ class Columns:
         lights = {"shortwave": shortwave} if self._model.has_mercury else {}
         if self._model.has_ecosystem:
             lights["par"] = shortwave * self._model.ecosystem.light.par_per_shortwave
-        cells, row = self._arrays["cells"], self._layouts["cells"].index
+        cells, row = self.arrays["cells"], self._layouts["cells"].index
         for name, entering in lights.items():
             rows = row[f"{name}_transmission"], row[f"{name}_top"]
             attenuate(entering, self._domain.subdomain.first_cell, self.batches.slot_of_cell, cells, *rows)

@@ -17,9 +17,24 @@ from solvers.linear import Transfer
 GRID_NAMES = ("time", "depth", "lat", "lon", "bounds", "resume", "cell_area", "floor_depth", "crs")
 
 _WATER = (
-    Quantity("temperature", "degC", "sea water potential temperature"),
-    Quantity("chlorophyll", "mg m-3", "chlorophyll"),
-    Quantity("total_doc", "mmol m-3", "dissolved organic carbon, labile and recalcitrant"),
+    Quantity(
+        "temperature",
+        "degC",
+        "sea water potential temperature",
+        standard_name="sea_water_potential_temperature",
+    ),
+    Quantity(
+        "chlorophyll",
+        "mg m-3",
+        "chlorophyll",
+        standard_name="mass_concentration_of_phytoplankton_expressed_as_chlorophyll_in_sea_water",
+    ),
+    Quantity(
+        "total_doc",
+        "mmol m-3",
+        "dissolved organic carbon, labile and recalcitrant",
+        standard_name="mole_concentration_of_dissolved_organic_carbon_in_sea_water",
+    ),
     Quantity(MICROBES, "mmol m-3", "carbon in all microbes"),
 )
 _MERCURY = (
