@@ -7,6 +7,5 @@ from hgocean.config.section import Section, setting
 
 class Regions(Section):
     path: Path | None = setting(None, "", "a shapefile or GeoJSON; default: the 66 Large Marine Ecosystems")
-    dye: bool = setting(
-        True, "", "measure residence times by flushing a dye; if false, keep the built-in ones"
-    )
+    dye: bool = setting(True, "", "measure residence times with a dye; false keeps the built-in ones")
+    ph: float | None = setting(None, "", "of every region; default: an assumed 8.1", ge=6.0, le=9.5)
