@@ -14,7 +14,7 @@ from solvers import LANES, padded
 from solvers.simd import kernel, load, store, transposed
 
 # Large enough to spread the integrator's fixed cost, small enough that its vectors stay in cache.
-_UPPER_CELLS, _LOWER_CELLS = 96, 192
+_UPPER_CELLS, _LOWER_CELLS = 48, 160
 _SIZE_STEP = 2 * LANES  # fewer sizes need fewer integrators
 
 

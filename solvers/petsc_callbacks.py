@@ -171,6 +171,11 @@ class Callbacks:
         return int(context.ctypes.data)
 
 
+def set_rosenbrock_tableau(ts: Any, name: str) -> None:
+    text = ctypes.create_string_buffer(name.encode())
+    _petsc("TSRosWSetType", ts, ctypes.addressof(text))
+
+
 def rosenbrock_tableau(ts: Any) -> str:
     name = ctypes.c_char_p()
     _petsc("TSRosWGetType", ts, ctypes.addressof(name))

@@ -6,18 +6,20 @@ import numpy as np
 from petsc4py import PETSc
 
 from solvers.kernels import Call, Compiler
-from solvers.petsc_callbacks import Callbacks, rosenbrock_tableau
+from solvers.petsc_callbacks import Callbacks, rosenbrock_tableau, set_rosenbrock_tableau
 from solvers.reactions import SHIFT, ImplicitKernels, ReactionSystem, explicit_kernel
 from solvers.stepping import OptionError, StepError, Tolerances, Workspace
 
 _EXPLICIT_TYPES = ("rk", "euler", "ssp")
 # These keep their order with any Jacobian, so they get the cheap one.
 _W_TABLEAUX = ("2m", "2p", "ra3pw", "ra34pw2")
-_DEFAULTS = {"ts_type": "rosw", "ts_rosw_type": "2m", "ksp_type": "preonly", "pc_type": "shell"}
 
 
 class PetscStepper:
-    """`options` are added to those from PETSC_OPTIONS and .petscrc, until `close`."""
+    """A Rosenbrock-W method, or Heun's for cells that are not `stiff`, unless the options name another.
+
+    `options` are added to those from PETSC_OPTIONS and .petscrc, until `close`.
+    """
 
     def __init__(
         self,
@@ -27,10 +29,11 @@ class PetscStepper:
         tolerances: Tolerances,
         compiler: Compiler,
         options: list[str],
+        stiff: bool = True,
     ) -> None:
         if np.dtype(PETSc.ScalarType) != np.float64:
             raise OptionError("PETSc must be built for real numbers in double precision")
-        self._workspace, self._tolerances = workspace, tolerances
+        self._workspace, self._tolerances, self._stiff = workspace, tolerances, stiff
         self._solvers: dict[int, tuple[Any, Any, Callbacks]] = {}
         self._objects: list[Any] = []
         self._added_options = _add_options(options)
@@ -114,6 +117,16 @@ class PetscStepper:
         return ts, solution, callbacks
 
     def _configure(self, ts: Any) -> Any:
+        if self._stiff:
+            ts.setType("rosw")
+            set_rosenbrock_tableau(ts, "2m")
+        else:
+            ts.setType("rk")
+            ts.setRKType("2a")
+        if PETSc.Options().getString("ts_type", ts.getType()) not in _EXPLICIT_TYPES:
+            linear = ts.getSNES().getKSP()
+            linear.setType("preonly")
+            linear.getPC().setType("shell")
         ts.setTolerances(rtol=self._tolerances.relative, atol=self._tolerances.absolute)
         ts.setMaxSteps(2**31 - 2)
         ts.setMaxSNESFailures(-1)
@@ -128,9 +141,6 @@ def _add_options(words: list[str]) -> list[str]:
     options = PETSc.Options()
     before = options.getAll()
     options.insertString(" ".join(f'"{word}"' if " " in word else word for word in words))
-    for name, value in _DEFAULTS.items():
-        if name not in options:
-            options[name] = value
     return [name for name in options.getAll() if name not in before]
 
 

@@ -13,6 +13,7 @@ from solvers.reactions import Pools, Process
 from solvers.tracing import Values
 
 _PRODUCTS = {"no2": "no2", "no3": "no3", "n2": "nitrogen_loss"}
+_SCARCE_OXYGEN = 1.0  # mmol m-3; more than microbes use in a step
 
 
 def metabolism(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterator[Process]:
@@ -20,6 +21,17 @@ def metabolism(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Iterator[P
     for name, microbe in ecosystem.metabolisms.items():
         if microbe.organic_yield is None:
             yield _autotrophy(name, pools, warmth, ecosystem)
+
+
+def fastest_turnover(pools: Pools, warmth: Values, ecosystem: Ecosystem) -> Values:
+    """An upper estimate, in d-1, of how fast microbes can turn over a substrate that runs low."""
+    uptake = ecosystem.uptake
+    oxygen = np.where(pools["o2"] < _SCARCE_OXYGEN, uptake.oxygen_affinity, 0.0)
+    total: Values = 0.0
+    for name, microbe in ecosystem.metabolisms.items():
+        nitrogen = warmth * microbe.max_uptake / uptake.nitrogen_half_saturation if microbe.product else 0.0
+        total = total + pools[name] * (nitrogen + (oxygen if "o2" in microbe.yields else 0.0))
+    return total
 
 
 def _substrate_limits(pools: Pools, microbe: Metabolism, uptake: Uptake) -> dict[str, Values]:

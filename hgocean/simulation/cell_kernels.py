@@ -13,6 +13,7 @@ import numpy as np
 
 from hgocean.ecosystem import environment
 from hgocean.ecosystem.community import Community, compartment_biomass
+from hgocean.ecosystem.microbes import fastest_turnover
 from hgocean.ecosystem.phytoplankton import chlorophyll
 from hgocean.ecosystem.system import CONDITIONS, STIFF, non_negative, reaction_system
 from hgocean.ecosystem.tracers import TALLIES
@@ -68,6 +69,7 @@ def layouts(model: Model) -> dict[str, Layout]:
         "stored_earlier": stored,
         "stored_later": stored,
         "accepted": ACCEPTED,
+        "stiff": Layout(["cells"], Kind.SUMS),
         "sums": Layout(model.sums(), Kind.SUMS),
         "means": Layout(quantity.name for quantity in model.means),
         "surface_means": Layout(quantity.name for quantity in model.surface_means),
@@ -88,6 +90,7 @@ class _Arrays:
     stored_earlier: Rows
     stored_later: Rows
     accepted: Rows
+    stiff: Rows
     sums: Rows
     means: Rows
     surface_means: Rows
@@ -139,6 +142,9 @@ class CellStep:
             supply["o2"] = supply["o2"] + renewal * a.surface["o2_saturation"]
             supply["fe"] = supply["fe"] + dust
             self._record(a, {"dust_iron": dust * a.clock["days"]})
+        else:
+            turnover = fastest_turnover(start, a.conditions["warmth"], self._ecosystem) * a.clock["days"]
+            a.stiff.add("cells", np.where(turnover > 1.0, 1.0, 0.0))
         a.conditions.update({("supply", name): rate for name, rate in supply.items()})
         for name, scale in self.system.scales.items():
             a.y[name] = a.y_before[name] = start.get(name, 0.0) / scale

@@ -13,7 +13,7 @@ from hgocean.simulation.cell_kernels import CLOCK, SURFACE, CellStep, layouts
 from hgocean.simulation.circulation import TracerArrays
 from hgocean.simulation.clock import between_records
 from hgocean.simulation.domain import Domain
-from hgocean.simulation.integrators import compiler_for, make_steppers
+from hgocean.simulation.integrators import compiler_for, make_stepper
 from hgocean.simulation.model import Model
 from hgocean.simulation.stored_ecosystem import StoredEcosystem
 from hgocean.simulation.surface import SurfaceForcing
@@ -26,6 +26,9 @@ from solvers.stepping import StepError, Stepper, Workspace
 # These hold every cell of the rank; the other arrays hold one batch at a time.
 _PERSISTENT = ("cells", "surface", "stored_earlier", "stored_later", "means", "surface_means")
 _FIRST_STEP_DAYS = 0.05
+_NO_STIFF_CELL = np.zeros(LANES).tobytes()  # compared as bytes, ten times faster than `any`
+# Each integrator's (upper, stiff). Most of the dark ocean is calm, which is decided anew at each step.
+_STEPPERS = {"sunlit": (True, True), "dark": (False, True), "calm": (False, False)}
 
 
 @dataclass
@@ -64,7 +67,7 @@ class Columns:
         self.sums = np.zeros((len(domain.subdomain.tile_starts) - 1, len(model.sums())))  # by own tile
         self._latest = [row for (zone, _), row in self._layouts["sums"].index.items() if zone == "latest"]
         self._kernels: dict[bool, list[Kernel]] = {}
-        self.steppers: dict[bool, Stepper] = {}
+        self.steppers: dict[str, Stepper] = {}
         self._work: list[_Work] = []
         self._averaging = True
 
@@ -75,11 +78,9 @@ class Columns:
             self._kernels[upper] = [compiler_for(solver).build(f, **self._layouts) for f in step.functions()]
         if self._model.has_ecosystem:
             workspace = Workspace(self.arrays["y"], self.arrays["conditions"], self.arrays["accepted"])
-            sizes = [
-                {batch.size for batch in self.batches.batches if batch.upper == upper} for upper in steps
-            ]
-            steppers = make_steppers([step.system for step in steps.values()], sizes, workspace, solver)
-            self.steppers = dict(zip(steps, steppers, strict=True))
+            for kind, (upper, stiff) in _STEPPERS.items():
+                sizes = {batch.size for batch in self.batches.batches if batch.upper == upper}
+                self.steppers[kind] = make_stepper(steps[upper].system, sizes, workspace, solver, stiff)
         # Batches of one kind and size share code and vectors, which then stay in cache.
         for batch in sorted(self.batches.batches, key=lambda batch: (batch.upper, batch.size)):
             self._work.append(_Work(batch, self.batches.cells(batch), *self._bind(batch)))
@@ -87,6 +88,10 @@ class Columns:
         self._pass(0.0, self._work[:1])
         self.sums[:] = 0.0
         self.clear_sums()
+
+    @property
+    def integrator(self) -> str:
+        return self.steppers["sunlit"].name if self.steppers else "linear step"
 
     def close(self) -> None:
         for stepper in self.steppers.values():
@@ -132,8 +137,14 @@ class Columns:
             collect(sums, self.sums[work.batch.tile])
 
     def _integrate(self, work: _Work, days: float) -> None:
+        stiff = self.arrays["stiff"]
+        if work.batch.upper:
+            stepper = self.steppers["sunlit"]
+        elif stiff.tobytes() == _NO_STIFF_CELL:
+            stepper = self.steppers["calm"]
+        else:
+            stepper, stiff[:] = self.steppers["dark"], 0.0
         try:
-            stepper = self.steppers[work.batch.upper]
             work.first_step = stepper.advance(work.batch.size, days, work.first_step, work.follow)
         except StepError as error:
             raise HgoceanError(

@@ -32,27 +32,22 @@ def start_petsc(solver: Solver) -> None:
         )
 
 
-def make_steppers(
-    systems: list[ReactionSystem], sizes: list[set[int]], workspace: Workspace, solver: Solver
-) -> list[Stepper]:
-    """One for each system, prepared for its batch sizes."""
+def make_stepper(
+    system: ReactionSystem, sizes: set[int], workspace: Workspace, solver: Solver, stiff: bool
+) -> Stepper:
+    """For batches of these sizes. Where they are not `stiff`, PETSc can do without its implicit machinery."""
     tolerances, compiler = (
         Tolerances(solver.relative_tolerance, solver.absolute_tolerance),
         compiler_for(solver),
     )
     if not _uses_petsc(solver):
-        return [
-            RosenbrockStepper(system, workspace, n, tolerances, compiler)
-            for system, n in zip(systems, sizes, strict=True)
-        ]
+        return RosenbrockStepper(system, workspace, sizes, tolerances, compiler)
     from solvers.petsc_stepper import PetscStepper
 
     try:
-        options = shlex.split(solver.petsc_options)
-        return [
-            PetscStepper(system, workspace, n, tolerances, compiler, options)
-            for system, n in zip(systems, sizes, strict=True)
-        ]
+        return PetscStepper(
+            system, workspace, sizes, tolerances, compiler, shlex.split(solver.petsc_options), stiff
+        )
     except (OptionError, ValueError) as error:
         raise InputError(f"PETSc options {solver.petsc_options!r}: {error}") from None
 
