@@ -1,0 +1,9 @@
+# Install as a user would, with no compiler, MPI or PETSc, and run the default model.
+
+.PHONY: check-wheel check-git-url
+
+check-wheel: setup
+	tools/check-install.sh wheel
+
+check-git-url: setup
+	tools/check-install.sh git
