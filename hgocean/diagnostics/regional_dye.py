@@ -8,6 +8,7 @@ is the residence time, which is just how USEtox's steady box defines it. docs/re
 import contextlib
 import copy
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,34 +20,49 @@ from hgocean.units import DAYS_PER_YEAR, SECONDS_PER_DAY, SECONDS_PER_YEAR
 from solvers import LANES, aligned_zeros, padded
 from solvers.transport import UPWARD, Sinking
 
-TOLERANCE = 1e-3  # a year's change of the dye, summed without sign, as a share of that year's release
+TOLERANCE = 1e-3  # of `_Year.unsettled`
 MOST_YEARS = 300
 LONGEST_STEP_HOURS = 40.0
+_WANDERING, _WANDERING_YEARS = 0.02, 50
 _SHUT_IN = 1e-9  # share of the first year's release; a region that loses less has no way out
+
+
+class _Year(NamedTuple):
+    """By region. The last two are shares of the year's release."""
+
+    days: np.ndarray  # mean stock in the box over the rate of release
+    unsettled: np.ndarray  # change of the dye, summed over cells without sign
+    kept: np.ndarray  # the same with sign: what did not leave
 
 
 def residence_days(cover: Cover, circulation: Circulation) -> np.ndarray:
     """By region; NaN where the dye does not level off. Collective."""
-    days = np.full(len(cover.footprints), np.nan)
     release = cover.total(cover.box_volume)[0]  # per day: the dye's unit is days
-    going = release > 0
+    days, going = np.full(len(release), np.nan), release > 0
+    years: list[_Year] = []
     with _long_steps(circulation):
         flushing, accelerator = _Flushing(cover, circulation), Anderson(cover)
         dye = np.zeros(len(cover.cell))
-        for year in range(MOST_YEARS):
-            if not going.any():
-                break
+        while going.any() and len(years) < MOST_YEARS:
             later, mean = flushing.year(dye, going)
-            change = (later - dye) * cover.volume
+            change = (later - dye) * cover.volume / DAYS_PER_YEAR
             sums = cover.total(mean * cover.box_volume, np.abs(change), change)
-            stock, unsettled, kept = sums / np.where(going, release, np.nan)
-            steady = unsettled <= TOLERANCE * DAYS_PER_YEAR
-            days[steady] = stock[steady]
-            going &= ~steady
-            if year == 0:
-                going &= kept < (1 - _SHUT_IN) * DAYS_PER_YEAR
+            years.append(_Year(*sums / np.where(going, release, np.nan)))
+            days = np.where(going, _settled_days(years), days)
+            going &= np.isnan(days) & (years[0].kept < 1 - _SHUT_IN)
             dye = np.maximum(accelerator.next_guess(dye, later, going), 0.0)
     return days
+
+
+def _settled_days(years: Sequence[_Year]) -> np.ndarray:
+    days = np.where(years[-1].unsettled <= TOLERANCE, years[-1].days, np.nan)
+    if len(years) < 3 * _WANDERING_YEARS:
+        return days
+    # In a rough flow the flux limiters can keep the dye wandering about its level for ever.
+    stocks, _, kept = np.stack(years[-_WANDERING_YEARS:], axis=1)
+    low, middle, high = np.percentile(stocks, [25, 50, 75], axis=0)
+    is_level = (high - low <= _WANDERING * middle) & (np.median(np.abs(kept), axis=0) <= _WANDERING)
+    return np.where(np.isnan(days) & is_level, middle, days)
 
 
 def advective_days(cover: Cover, circulation: Circulation) -> np.ndarray:
