@@ -1,0 +1,49 @@
+"""`hgocean validate`: a run against Wu et al. 2020 and against measurements."""
+
+import argparse
+from pathlib import Path
+
+from hgocean.errors import InputError
+from hgocean.experiments.observations import paired_observations, skill
+from hgocean.experiments.scorecard import scorecard, tally
+from hgocean.experiments.validation import observation_section, scorecard_section
+from hgocean.report.page import format_value, write_page
+from hgocean.results import open_run
+from hgocean.tables.options import add_read_options, read_options
+from hgocean.tables.writers import write_csv
+
+_PAGE, _SCORECARD, _PAIRS = "validation.html", "scorecard.csv", "paired_observations.csv"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("run", type=Path, metavar="RUN", help="a finished run's folder")
+    add(
+        "--observations", type=Path, metavar="FILE", help="CSV or XLSX: quantity, lat, lon, depth_m, value_pM"
+    )
+    add("--out", type=Path, metavar="DIR", help="for the page and tables (default: RUN)")
+    add_read_options(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    run, out = open_run(arguments.run), arguments.out or arguments.run
+    pairs, sections = None, []
+    if given := arguments.observations:
+        if given.resolve() in [(out / name).resolve() for name in (_SCORECARD, _PAIRS)]:
+            raise InputError(f"{given}: would be replaced by the results; rename it or choose another --out")
+        pairs, notes = paired_observations(run, given, read_options(arguments))
+        sections.append(observation_section(pairs, notes))
+    card = scorecard(run, pairs)
+    sections.insert(0, scorecard_section(run, card))
+    write_page(out / _PAGE, "Validation", sections, subtitle=run.folder.resolve().name)
+    write_csv(out / _SCORECARD, card)
+
+    print(f"{'':<58}{'published':<20}{'ours':>8}  result")
+    for line in card.itertuples():
+        result = f"{line.result} ({line.note or line.use})"
+        print(f"{line.figure:<58}{line.published:<20}{format_value(line.ours):>8}  {result}")
+    if pairs is not None:
+        write_csv(out / _PAIRS, pairs)
+        print("", skill(pairs).to_string(index=False, float_format=format_value), sep="\n")
+    print(f"\n{tally(card)} {out / _PAGE}")
+    return 0
