@@ -18,7 +18,9 @@ MICROBES = "mmfg"  # all microbes as one prey and one mercury compartment
 class Stoichiometry(Section):
     c: float = setting(120.0, "mol per mol P", "carbon", source=DARWIN, gt=0)
     n: float = setting(16.0, "mol per mol P", "nitrogen", source=DARWIN, gt=0)
-    fe: float = setting(1e-3, "mol per mol P", "iron", source=DARWIN, gt=0)
+    fe: float = setting(
+        5e-4, "mol per mol P", "iron; half of Darwin's in every type", source=CALIBRATED, gt=0
+    )
     si: float = setting(0.0, "mol per mol P", "silicon", source=DARWIN, ge=0)
 
     def per_carbon(self) -> dict[str, float]:
@@ -102,20 +104,21 @@ def _zooplankton(diameter: float, prey: list[str], grazing: float, half: float, 
 # Diameters are those of Zhang et al. 2020; carbon shares follow from them by Menden-Deuer and Lessard 2000.
 PHYTOPLANKTON = {
     "diatom": _phytoplankton(12, 0.080, 3.01, 0.327, 0.337, stoichiometry={"si": 16}),
-    "large": _phytoplankton(10, 0.147, 0.802, 0.120, 0.337),
+    # Its growth is calibrated: at Darwin's 0.802 the diatoms, which share its grazer, drive it out.
+    "large": _phytoplankton(10, 0.147, 1.4, 0.120, 0.337),
     "diazotroph": _phytoplankton(
-        10, 0.147, 0.361, 0.058, 0.337, nitrogen="fixed", stoichiometry={"n": 40, "fe": 4e-3}
+        10, 0.147, 0.361, 0.058, 0.337, nitrogen="fixed", stoichiometry={"n": 40, "fe": 2e-3}
     ),
-    "coccolithophore": _phytoplankton(5, 0.167, 1.72, 0.0958, 0.173, stoichiometry={"fe": 1.13e-3}),
+    "coccolithophore": _phytoplankton(5, 0.167, 1.72, 0.0958, 0.173, stoichiometry={"fe": 5.65e-4}),
     "synechococcus": _phytoplankton(1.8, 0.202, 0.584, 0.0099, 0.063, particulate_share=0.1),
     "prochlorococcus": _phytoplankton(
         0.6, 0.247, 0.515, 0.0036, 0.032, particulate_share=0.1, nitrogen="no_nitrate"
     ),
 }
 MICROBE_CELL = {
-    "diameter": 0.5,
+    "diameter": 0.8,
     "carbon_share": 0.247,
-    "stoichiometry": {"c": 106, "fe": 1.3e-3},
+    "stoichiometry": {"c": 106, "fe": 6.5e-4},
     "sinking_speed": 0.032,
     "particulate_share": 0.1,
 }
@@ -128,13 +131,15 @@ METABOLISMS = {
     "ammonia_oxidizer": {"yields": {"nh4": 5 / 112, "o2": 5 / 162}, "product": "no2"},
     "nitrite_oxidizer": {"yields": {"no2": 5 / 334, "o2": 5 / 162}, "product": "no3"},
 }
+# These diameters and the microbes' are from `hgocean calibrate`, and the rates from trial runs.
+# Half saturations far above the usual prey, with some quadratic mortality, damp predator-prey cycles.
 ZOOPLANKTON = {
     "hz1": _zooplankton(
-        6, ["prochlorococcus", MICROBES], 2.0, 6.6, particulate_share=0.2, quadratic_mortality=0.05
+        15, ["prochlorococcus", MICROBES], 5.0, 10.0, particulate_share=0.2, quadratic_mortality=0.06
     ),
-    "hz2": _zooplankton(15, ["synechococcus"], 2.0, 6.6, quadratic_mortality=0.05),
-    "hz3": _zooplankton(50, ["coccolithophore"], 2.0, 6.6, quadratic_mortality=0.05),
-    "hz4": _zooplankton(100, ["diatom", "large", "diazotroph"], 2.0, 6.6, quadratic_mortality=0.05),
-    "cz1": _zooplankton(100, ["hz1", "hz2"], 1.0, 3.0, quadratic_mortality=0.1),
-    "cz2": _zooplankton(1000, ["hz3", "hz4"], 1.0, 3.0, quadratic_mortality=0.1),
+    "hz2": _zooplankton(30, ["synechococcus"], 5.0, 10.0, quadratic_mortality=0.06),
+    "hz3": _zooplankton(100, ["coccolithophore"], 5.0, 7.0, quadratic_mortality=0.06),
+    "hz4": _zooplankton(200, ["diatom", "large", "diazotroph"], 4.0, 8.0, quadratic_mortality=0.06),
+    "cz1": _zooplankton(80, ["hz1", "hz2"], 0.8, 3.0, quadratic_mortality=0.08),
+    "cz2": _zooplankton(500, ["hz3", "hz4"], 0.8, 3.0, quadratic_mortality=0.2),
 }
