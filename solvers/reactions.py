@@ -109,22 +109,28 @@ def explicit_kernel(system: ReactionSystem, compiler: Compiler) -> Kernel:
 
 
 def restore_sign(
-    pools: Pools, contents: Mapping[str, Mapping[str, float]], spare_pools: Mapping[str, str]
+    pools: Pools,
+    contents: Mapping[str, Mapping[str, float]],
+    spare_pools: Mapping[str, str],
+    sinks: Mapping[str, str],
 ) -> dict[str, Values]:
     """Lift pools that an integrator left just below zero, keeping each element's total in the cell.
 
     `contents[element][pool]` is the element in a unit of the pool. What the lift adds is taken from all
     that element's pools in proportion. A pool of several elements gives up the largest share that any of
     them needs, and the excess of the others goes to their `spare_pools`. If no pool is negative, no bit
-    changes.
+    changes. Should a sink have taken more than the cell held, its tally in `sinks` pays the rest.
     """
     lifted = {name: np.maximum(value, 0.0) for name, value in pools.items()}
+    lifted |= {tally: pools[tally] for tally in sinks.values()}
     owed: dict[str, Values] = {}
     given: dict[str, Values] = {}
     for element, content in contents.items():
         added = sum(amount * (lifted[pool] - pools[pool]) for pool, amount in content.items())
         held = sum(amount * lifted[pool] for pool, amount in content.items())
         owed[element] = np.minimum(added / (held + 1e-300), 1.0)
+        if element in sinks:
+            lifted[sinks[element]] = lifted[sinks[element]] - np.maximum(added - held, 0.0)
         for pool in content:
             given[pool] = np.maximum(given[pool], owed[element]) if pool in given else owed[element]
     result = {name: value * (1.0 - given.get(name, 0.0)) for name, value in lifted.items()}

@@ -50,8 +50,9 @@ def headline_figures(ledger: Ledger, model: Model, euphotic_volume: float) -> di
             period.per_year("ocean/primary_production") * PG_CARBON_PER_MMOL
         )
         figures["biomass_tg_c"] = {name: period.mean(f"ocean/{name}") * _TG_PER_MMOL for name in compartments}
+        sampled = [quantity.name for quantity in model.states if quantity.name in model.integrands()]
         figures["euphotic_means"] = {
-            q.name: period.mean(f"euphotic/{q.name}") / euphotic_volume for q in model.states
+            name: period.mean(f"euphotic/{name}") / euphotic_volume for name in sampled
         }
     if model.has_mercury:
         figures |= _mercury_figures(period, model)

@@ -52,11 +52,11 @@ def _scales(ecosystem: Ecosystem) -> dict[str, float]:
 
 
 def non_negative(pools: Pools, ecosystem: Ecosystem) -> dict[str, Values]:
-    """The pools without undershoots, holding the same amount of each element."""
+    """The pools and tallies without undershoots, holding the same amount of each element."""
     tracers = ecosystem_tracers(ecosystem)
     contents = {
         e: {tracer.name: tracer.content[e] for tracer in tracers if e in tracer.content} for e in ELEMENTS
     }
-    return restore_sign(
-        {tracer.name: pools[tracer.name] for tracer in tracers}, contents, DISSOLVED | {"si": "si"}
-    )
+    sinks = {"n": "nitrogen_loss", "fe": "iron_scavenging"}
+    kept = {name: pools[name] for name in (*(tracer.name for tracer in tracers), *sinks.values())}
+    return {**pools, **restore_sign(kept, contents, DISSOLVED | {"si": "si"}, sinks)}

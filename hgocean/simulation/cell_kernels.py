@@ -194,8 +194,8 @@ class CellStep:
 
     def _finish_ecosystem(self, a: _Arrays) -> dict[str, Values]:
         ended = {name: a.y[name] * scale for name, scale in self.system.scales.items()}
-        self._record(a, {tally.name: ended[tally.name] for tally in TALLIES})
         pools = non_negative(ended, self._ecosystem)
+        self._record(a, {tally.name: pools.pop(tally.name) for tally in TALLIES})
         a.pools.update(pools)
         a.cells.update({("last", name): pools[name] for name in STIFF})
         if self._upper:
