@@ -74,7 +74,7 @@ class Grazing(Section):
         0.3, "1", "share of eaten carbon that becomes biomass", source=CALIBRATED, gt=0, le=1
     )
     particulate_share: float = setting(
-        0.3, "1", "of what is not assimilated; Darwin has 0.8", source=CALIBRATED, ge=0, le=1
+        0.35, "1", "of what is not assimilated; Darwin has 0.8", source=CALIBRATED, ge=0, le=1
     )
 
 

@@ -27,7 +27,9 @@ def _figures() -> dict[str, Any]:
 
 
 def _factor(name: str) -> float:
-    return QUANTITIES[name].require_reading(_figures()[name]["units"], "the built-in inputs")[0]
+    field = _figures()[name]
+    scale: float = field.get("scale", 1.0)
+    return scale * QUANTITIES[name].require_reading(field["units"], "the built-in inputs")[0]
 
 
 def water_field(name: str, grid: Grid) -> Callable[[int], np.ndarray]:

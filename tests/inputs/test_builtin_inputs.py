@@ -25,7 +25,7 @@ def test_every_input_fills_the_sea_and_not_the_land(world, name):
 
 def test_the_totals_are_those_of_the_sources(world):
     assert mg_per_year(world, surface(world, "river_hg")) == pytest.approx(RIVERS_MG_YR, rel=0.002)
-    assert mg_per_year(world, surface(world, "hg_deposition")) == pytest.approx(5000, rel=0.06)
+    assert mg_per_year(world, surface(world, "hg_deposition")) == pytest.approx(0.7 * 5000, rel=0.06)
     assert (surface(world, "dust_iron") * world.grid.area).sum() * YEAR == pytest.approx(3.1e9, rel=0.15)
     mercury = water(world, "total_hg")
     assert (mercury * world.grid.volume()).sum() * HG / 1e9 == pytest.approx(

@@ -116,6 +116,7 @@ dust_iron:
 # Ocean means of annual GEOS-Chem fields, read back from the maps of A. Feinberg's pythonHgBenchmark.
 hg_deposition:
   units: ug m-2 yr-1
+  scale: 0.7  # calibrated: at 1, net evasion is far above that of published budgets
   latitudes: &air_latitudes [-68, -45, -20, 0, 20, 45, 72]
   regions:
     everywhere: [17.5, 14.3, 13.1, 14.5, 12.1, 10.8, 7.6]
