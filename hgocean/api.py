@@ -1,16 +1,24 @@
 """Running the model from Python. `hgocean` exports what is public."""
 
+import gc
+import logging
 import os
+import shlex
 from pathlib import Path
 
 from decomposition.ranks import Ranks
 from hgocean.config.settings import Settings
 from hgocean.environment import prepare_kernels
-from hgocean.results import Run, open_run
+from hgocean.errors import HgoceanError, InputError
+from hgocean.results import REPORT, Run, open_run
+
+_log = logging.getLogger("hgocean")
 
 
 def run(settings: Settings, out: str | os.PathLike[str], *, resume: bool = False, debug: bool = False) -> Run:
     """Run the model into the folder `out`, as `hgocean run` does. Under mpirun, call it on every rank."""
+    if not isinstance(settings, Settings):
+        raise InputError(f"run() takes what hgocean.load_settings() returns, not a {type(settings).__name__}")
     run_on(Ranks.world(), settings, Path(out), resume, debug)
     return open_run(out)
 
@@ -20,3 +28,23 @@ def run_on(ranks: Ranks, settings: Settings, out: Path, resume: bool = False, de
     from hgocean.simulation.runner import run_model  # imports Numba
 
     run_model(settings, out, ranks, resume, debug)
+    if not ranks.is_root:
+        return
+    again = f"`hgocean report {shlex.quote(str(out))}`"
+    if settings.output.report:
+        _try_report(out, again)
+    elif (out / REPORT).exists():
+        _log.warning(f"note: {out / REPORT} is from before this job; {again} renews it")
+
+
+def _try_report(folder: Path, again: str) -> None:
+    """The run is finished and on the disk, so nothing that goes wrong here may fail it."""
+    _log.info("drawing the report")
+    gc.collect()  # the simulation's arrays
+    try:
+        from hgocean.report.run_report import write_report
+
+        write_report(open_run(folder))
+    except Exception as error:
+        cause = str(error) if isinstance(error, HgoceanError) else repr(error)
+        _log.warning(f"note: the run is complete, but its report was not written: {cause}. Try {again}")

@@ -6,9 +6,9 @@
     sections = [Section("Results", ["A paragraph.", Picture("name", figure, "Caption"), Listing(frame)])]
     write_page(folder / "report.html", "Title", sections, figure_folder=folder / "figures")
 
-A section is a heading and blocks: a str (a paragraph), `Notice`, `Facts`, `Listing` or `Picture`. All text is
-escaped. For another layout, put a template in `templates/` that extends `page.html` and fills its
-`content` block; `show(block)` renders any block there. Matplotlib is imported only when something is drawn.
+A section is a heading and blocks: a str (a paragraph), `Notice`, `Facts`, `Tiles`, `Listing` or `Picture`.
+All text is escaped. For another layout, put a template in `templates/` that extends `page.html` and
+fills its `content` block; `show(block)` renders any block there. Matplotlib is imported only to draw.
 """
 
 import base64
@@ -117,13 +117,20 @@ class Facts:
 
 
 @dataclass(frozen=True)
+class Tiles:
+    """A few figures in large type: each a value, its unit and what it is."""
+
+    figures: Sequence[tuple[Any, str, str]]
+
+
+@dataclass(frozen=True)
 class Notice:
     """A caveat that the reader must not miss."""
 
     text: str
 
 
-Block = str | Notice | Facts | Listing | Picture
+Block = str | Notice | Facts | Tiles | Listing | Picture
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,146 @@
+"""Below the surface: sections through the basins, and mean profiles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, MaxNLocator
+from scipy.ndimage import distance_transform_edt
+
+from hgocean.ocean.basins import basin_masks
+from hgocean.ocean.grid import Grid
+from hgocean.report import maps
+from hgocean.report.page import Block, Picture, Section, figure_style, label
+from hgocean.report.panels import WIDTH, Scale, inch_axes, lettered
+from hgocean.report.source import FEMTOMOLAR, PICOMOLAR, SPECIES, Source
+
+MAX_SECTIONS = 6
+_ROW, _LEFT, _RIGHT, _BETWEEN = 2.15, 0.7, 1.1, 0.42  # inches
+
+
+@dataclass(frozen=True)
+class Shown:
+    name: str
+    title: str
+    scale: Scale
+    factor: float = 1.0
+
+
+def depth_section(source: Source) -> Section:
+    basins, blocks = _basins(source.grid), list[Block]()
+    where = "across each basin, out to Antarctica" if len(basins) > 1 else "along each latitude"
+    caption = f"Means {where}, over {source.period}. The depth axis is stretched near the surface."
+    for name, fields in _shown(source).items():
+        blocks.append(Picture(name, _sections(source, fields, basins), caption))
+    if source.has_mercury:
+        caption = "Mean profiles of the mercury species. MMHg is all that is outside zooplankton."
+        blocks.insert(1, Picture("profiles", _profiles(source, basins), caption))
+    return Section("Sections", blocks)
+
+
+def basin_mean(grid: Grid, values: np.ndarray, mask: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
+    """Of a (depth, lat, lon) field, by volume; NaN where the mask has no water."""
+    volume = grid.volume() * mask
+    total = volume.sum(axis=axis)
+    return np.nansum(values * volume, axis=axis) / np.where(total > 0, total, np.nan)
+
+
+def _shown(source: Source) -> dict[str, list[Shown]]:
+    if source.is_passive:
+        names = list(source.summary["budget_residual"])[:MAX_SECTIONS]
+        scales = [Scale(source.units(name), "YlGnBu") for name in names]
+        return {"sections": [Shown(name, name, scale) for name, scale in zip(names, scales, strict=True)]}
+    figures = {}
+    if source.has_mercury:
+        figures["sections_mercury"] = [
+            Shown("total_hg", "Total Hg", Scale("pM", "YlGnBu"), PICOMOLAR),
+            Shown("methylated_hg", "MMHg + DMHg", Scale("fM", "magma_r"), FEMTOMOLAR),
+        ]
+    if source.has_ecosystem:
+        figures["sections_nutrients"] = [
+            Shown("no3", "Nitrate", Scale("mmol m⁻³", "GnBu")),
+            Shown("o2", "Oxygen", Scale("mmol m⁻³", "cividis")),
+        ]
+    return figures
+
+
+def _basins(grid: Grid) -> dict[str, np.ndarray]:
+    masks = basin_masks(grid.lon, grid.lat[:, None], southern_limit=-90)
+    basins = {name.title(): masks[name] & (grid.floor_depth > 0) for name in ("atlantic", "pacific")}
+    if grid.periodic and all(mask.any() for mask in basins.values()):
+        return basins
+    return {"whole ocean": grid.floor_depth > 0}
+
+
+@figure_style()
+def _sections(source: Source, fields: Sequence[Shown], basins: dict[str, np.ndarray]) -> Figure:
+    grid, figure = source.grid, Figure(figsize=(WIDTH, _ROW * len(fields) + 0.1))
+    width = (WIDTH - _LEFT - _RIGHT + _BETWEEN) / len(basins) - _BETWEEN
+    for row, field in enumerate(fields):
+        values = source.run.annual_mean(field.name).to_numpy() * field.factor
+        means = np.array([basin_mean(grid, values, mask, axis=2) for mask in basins.values()])
+        norm, top = field.scale.norm(means), row * _ROW + 0.32
+        for column, (basin, mean) in enumerate(zip(basins, means, strict=True)):
+            axes = inch_axes(figure, _LEFT + column * (width + _BETWEEN), top, width, _ROW - 0.55)
+            filled = _draw_section(axes, grid, mean, norm, field.scale)
+            axes.set_title(lettered(row * len(basins) + column, f"{field.title}, {basin}"), size=9.5)
+            _depth_axis(axes, grid, labelled=column == 0)
+        bar = inch_axes(figure, WIDTH - _RIGHT + 0.15, top, 0.12, _ROW - 0.55)
+        figure.colorbar(filled, cax=bar, label=label(field.scale.label), format="{x:.4g}")
+        bar.tick_params(labelsize=8)
+    return figure
+
+
+def _draw_section(axes: Axes, grid: Grid, mean: np.ndarray, norm: Normalize, scale: Scale) -> Any:
+    """Contours run on under the floor and out to the edges, and the floor is then painted over them."""
+    dry = np.isnan(mean)
+    nearest = distance_transform_edt(dry, return_distances=False, return_indices=True)
+    lat, depth = (
+        np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
+        for edges in (grid.lat_edges, grid.depth_edges)
+    )
+    levels = MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(norm.vmin, norm.vmax)  # type: ignore[arg-type]
+    values = np.pad(mean[tuple(nearest)], 1, mode="edge")
+    filled = axes.contourf(lat, np.sqrt(depth), values, levels, cmap=scale.colours, extend="both")
+    floor = np.sqrt(grid.depth_edges[(~dry).sum(axis=0)])
+    axes.stairs(floor, grid.lat_edges, baseline=np.sqrt(depth[-1]), fill=True, color=maps.LAND, zorder=3)
+    rows = np.flatnonzero(~dry[0])
+    axes.set_xlim(grid.lat_edges[rows[0]], grid.lat_edges[rows[-1] + 1])
+    maps.degree_ticks(axes.xaxis, "SN")
+    return filled
+
+
+def _depth_axis(axes: Axes, grid: Grid, labelled: bool) -> None:
+    """The axis holds the square root of depth."""
+    deepest = grid.floor_depth.max()
+    depths = [0.0]
+    for depth in (step * 10.0**power for power in range(5) for step in (1, 2, 5)):
+        if depth <= deepest and np.sqrt(depth) - np.sqrt(depths[-1]) > np.sqrt(deepest) / 9:
+            depths.append(depth)
+    axes.yaxis.set_major_locator(FixedLocator(list(np.sqrt(depths))))
+    axes.set_yticklabels([f"{depth:g}" if labelled else "" for depth in depths])
+    axes.set(ylim=(np.sqrt(deepest), 0), ylabel="Depth (m)" if labelled else "")
+    axes.tick_params(labelsize=8)
+
+
+@figure_style()
+def _profiles(source: Source, basins: dict[str, np.ndarray]) -> Figure:
+    grid, figure = source.grid, Figure(figsize=(WIDTH, 3.2))
+    pitch = (WIDTH - _LEFT) / len(SPECIES)
+    for position, (name, title) in enumerate(SPECIES.items()):
+        unit, factor = ("pM", PICOMOLAR) if name == "hg2" else ("fM", FEMTOMOLAR)
+        values = source.run.annual_mean(name).to_numpy() * factor
+        axes = inch_axes(figure, _LEFT + position * pitch, 0.32, pitch - 0.25, 2.35)
+        for basin, mask in basins.items():
+            profile = basin_mean(grid, values, mask, axis=(1, 2))
+            axes.plot(profile, np.sqrt(grid.depth), marker=".", markersize=4, label=basin)
+        axes.set_title(lettered(position, title), size=9.5)
+        axes.set(xlabel=unit, xlim=(0, 1.08 * axes.get_xlim()[1]))
+        axes.grid()
+        _depth_axis(axes, grid, labelled=position == 0)
+    figure.axes[0].legend(loc="lower left")
+    return figure

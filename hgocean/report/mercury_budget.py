@@ -1,0 +1,129 @@
+"""The ocean's mercury budget, as a diagram and as maps of what enters and leaves."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hgocean.report.diagram import WATER, Diagram
+from hgocean.report.page import Picture, Section, figure_style, format_value
+from hgocean.report.panels import WIDTH, Panel, Scale, map_figure
+from hgocean.report.source import SPECIES, Source
+from hgocean.simulation.model import Model
+from hgocean.units import DAYS_PER_YEAR, HG_G_PER_MOL
+
+_HEIGHT, _SURFACE, _FLOOR = 5.0, 0.85, 4.45
+_GAIN, _LOSS, _REACTION = "#0072b2", "#c4500a", "#3b4a54"
+# Left, top, width and height, in inches.
+_BOXES = {
+    "hg2": (0.5, 1.4, 2.1, 2.5),
+    "hg0": (4.3, 1.4, 2.0, 0.9),
+    "mmhg": (4.3, 3.0, 2.0, 0.9),
+    "dmhg": (8.0, 1.4, 2.0, 2.5),
+}
+# Each arrow's name, tail and head. The label of an upright one is to its left or right.
+_ARROWS = {
+    ("rivers", "hg2"): ("rivers", (1.3, 0.2), (1.3, 1.38), "right"),
+    ("air", "hg2"): ("deposition", (1.8, 0.2), (1.8, 1.38), "left"),
+    ("air", "hg0"): ("invasion", (5.05, 0.2), (5.05, 1.38), "right"),
+    ("hg0", "air"): ("evasion", (5.55, 1.38), (5.55, 0.2), "left"),
+    ("air", "dmhg"): ("invasion", (8.75, 0.2), (8.75, 1.38), "right"),
+    ("dmhg", "air"): ("evasion", (9.25, 1.38), (9.25, 0.2), "left"),
+    ("hg2", "hg0"): ("reduction", (2.62, 1.73), (4.28, 1.73), "above"),
+    ("hg0", "hg2"): ("oxidation", (4.28, 1.97), (2.62, 1.97), "below"),
+    ("hg2", "mmhg"): ("methylation", (2.62, 3.33), (4.28, 3.33), "above"),
+    ("mmhg", "hg2"): ("photodemethylation", (4.28, 3.57), (2.62, 3.57), "below"),
+    ("mmhg", "hg0"): ("dark demethylation", (5.3, 2.98), (5.3, 2.32), "left"),
+    ("mmhg", "dmhg"): ("dimethylation", (6.32, 3.33), (7.98, 3.33), "above"),
+    ("dmhg", "mmhg"): ("decay", (7.98, 3.57), (6.32, 3.57), "below"),
+    ("hg2", "floor"): ("burial", (1.55, 3.92), (1.55, 4.85), "left"),
+    ("mmhg", "floor"): ("burial", (5.3, 3.92), (5.3, 4.85), "left"),
+}
+
+
+def budget_section(source: Source) -> Section:
+    flows = source.summary["hg_fluxes_mg_yr"]
+    net = flows["deposition"] + flows["rivers"] - flows["net_evasion"] - flows["burial"]
+    told = {name: format_value(flux) for name, flux in flows.items()}
+    words = (
+        f"Over {source.period}, deposition brought {told['deposition']} Mg/yr and rivers {told['rivers']}. "
+        f"Net evasion took {told['net_evasion']} and burial {told['burial']}, so the ocean "
+        f"{'gained' if net >= 0 else 'lost'} {format_value(abs(net))} Mg/yr."
+    )
+    caption = (
+        "The whole ocean's mercury: stocks at the end, and mean flows in Mg/yr, with widths that follow "
+        "their logarithm. Stocks include what is on particles and in plankton."
+    )
+    between = species_flows(source)
+    caption += f" Reduction less oxidation is {_number(between['hg2', 'hg0'] - between['hg0', 'hg2'])} Mg/yr."
+    diagram = Picture("mercury_budget", budget_figure(source), caption)
+    maps = Picture("mercury_fluxes", _flux_maps(source), "Where mercury enters and leaves the ocean.")
+    return Section("Mercury budget", [words, diagram, maps])
+
+
+def species_flows(source: Source) -> dict[tuple[str, str], float]:
+    """Mg/yr from one species or boundary to another."""
+    means, fluxes = source.last_year, source.table("food_web_fluxes")
+    methylated = fluxes.loc[fluxes["process"] == "burial", "flux_kmol_yr"].sum() * HG_G_PER_MOL * 1e-3
+    flows = defaultdict(float)
+    flows["rivers", "hg2"], flows["air", "hg2"] = means["hg_rivers_Mg_yr"], means["hg_deposition_Mg_yr"]
+    flows["hg2", "floor"], flows["mmhg", "floor"] = means["hg_burial_Mg_yr"] - methylated, methylated
+    for gas in ("hg0", "dmhg"):
+        flows["air", gas], flows[gas, "air"] = means[f"{gas}_invasion_Mg_yr"], means[f"{gas}_evasion_Mg_yr"]
+    for transfer in Model(source.settings).transfers():
+        if "/" not in transfer.name and transfer.donor and transfer.receiver:
+            flows[transfer.donor, transfer.receiver] += means[f"{transfer.name}_Mg_yr"]
+    return dict(flows)
+
+
+@figure_style()
+def budget_figure(source: Source) -> Figure:
+    figure, flows = Figure(figsize=(WIDTH, _HEIGHT)), species_flows(source)
+    # The redox cycle is a hundred times faster than the rest, and would leave every other arrow thin.
+    others = [flux for ends, flux in flows.items() if set(ends) != {"hg0", "hg2"}]
+    diagram = Diagram(figure.add_axes((0, 0, 1, 1)), WIDTH, _HEIGHT, others)
+    diagram.box(0.03, _SURFACE, WIDTH - 0.06, _FLOOR - _SURFACE, WATER)
+    diagram.box(0.03, _FLOOR, WIDTH - 0.06, _HEIGHT - _FLOOR - 0.02, "#e9e4d8")
+    diagram.text(WIDTH - 0.2, _HEIGHT - 0.28, "Sea floor", ha="right", style="italic")
+    diagram.text(WIDTH - 0.2, 0.15, "Air", ha="right", style="italic")
+    diagram.text(7.15, 0.5, "Flows in Mg/yr", weight="bold")
+    stocks = source.budget.iloc[-1]
+    for name, (left, top, width, height) in _BOXES.items():
+        stock = stocks[f"{name}_stock_Mg"] + (stocks["zooplankton_mmhg_stock_Mg"] if name == "mmhg" else 0)
+        diagram.box(left, top, width, height, "white", "#6f93ab")
+        diagram.text(left + width / 2, top + height / 2 - 0.13, SPECIES[name], size=12, weight="bold")
+        diagram.text(left + width / 2, top + height / 2 + 0.16, f"{format_value(stock / 1e3)} Gg", size=10)
+    for ends in _ARROWS:
+        _draw_flow(diagram, ends, flows[ends])
+    return figure
+
+
+def _draw_flow(diagram: Diagram, ends: tuple[str, str], flux: float) -> None:
+    name, tail, head, side = _ARROWS[ends]
+    colour = _GAIN if ends[0] not in _BOXES else _LOSS if ends[1] not in _BOXES else _REACTION
+    diagram.arrow([tail, head], flux, colour)
+    (x, y), number = np.mean([tail, head], axis=0), _number(flux)
+    if side in ("above", "below"):
+        lines = f"{name}\n{number}" if side == "above" else f"{number}\n{name}"
+        diagram.text(x, y + (-0.24 if side == "above" else 0.25), lines, color=colour)
+    else:
+        y = {_GAIN: 0.5, _LOSS: 0.5 if y < _SURFACE else 4.17, _REACTION: y}[colour]
+        diagram.text(x + (0.13 if side == "left" else -0.13), y, f"{name}\n{number}", ha=side, color=colour)
+
+
+def _number(flux: float) -> str:
+    return f"{float(f'{flux:.3g}'):,.0f}" if abs(flux) >= 100 else format_value(flux)
+
+
+def _flux_maps(source: Source) -> Figure:
+    units = "µg m⁻² yr⁻¹"
+    per_year = {
+        name: source.run.annual_mean(f"hg_{name}").to_numpy() * HG_G_PER_MOL * 1e6 * DAYS_PER_YEAR
+        for name in ("deposition", "rivers", "evasion", "burial")
+    }
+    panels = [
+        Panel("Deposition and rivers", per_year["deposition"] + per_year["rivers"], Scale(units, "YlGnBu")),
+        Panel("Net evasion", per_year["evasion"], Scale(units, "RdBu_r", centre=0.0)),
+        Panel("Burial", per_year["burial"], Scale(units, "YlOrBr", log=True)),
+    ]
+    return map_figure(source.grid, panels)

@@ -1,0 +1,158 @@
+"""A run's `report.html` and `figures/`."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from hgocean.errors import InputError
+from hgocean.experiments.validation import scorecard_section
+from hgocean.regions import fate_inputs
+from hgocean.report.depths import depth_section
+from hgocean.report.drift import drift_section
+from hgocean.report.food_web import food_web_section
+from hgocean.report.mercury_budget import budget_section
+from hgocean.report.page import Block, Listing, Notice, Picture, Section, Tiles, write_page
+from hgocean.report.panels import MAX_PANELS, Panel, Scale, map_figure
+from hgocean.report.plankton import biomass_section, magnification_section, mmhg_section
+from hgocean.report.provenance import ocean_name, provenance_section
+from hgocean.report.source import FEMTOMOLAR, PICOMOLAR, Source
+from hgocean.results import REPORT, Run, was_edited
+from hgocean.standards.fish_report import fish_section
+from hgocean.units import DAYS_PER_YEAR
+
+_TITLES = {
+    "coupled": "Mercury in the ocean and its plankton",
+    "mercury": "Mercury in the ocean and its plankton",
+    "ecosystem": "The plankton ecosystem",
+    "passive": "Passive tracers",
+}
+_REGION_COLUMNS = {
+    "residence_time_days": "Residence time (days)",
+    "temperature_c": "Temperature (°C)",
+    "doc_mg_l": "DOC (mg/L)",
+    "poc_mg_l": "POC (mg/L)",
+    "hg_stock_kg": "Hg stock (kg)",
+    "hg_deposition_kg_yr": "Deposition (kg/yr)",
+    "hg_river_kg_yr": "Rivers (kg/yr)",
+    "hg_evasion_kg_yr": "Net evasion (kg/yr)",
+    "hg_burial_kg_yr": "Burial (kg/yr)",
+    "zooplankton_mmhg_ng_g": "Zooplankton MMHg (ng/g)",
+}
+
+
+def write_report(run: Run, out: Path | None = None) -> Path:
+    """Write the page and its figures into `out`, by default the run's folder, and return the page's path."""
+    folder = out or run.folder
+    try:
+        source = Source(run)
+        sections = [section for part in _parts(source) if (section := part(source))]
+    except KeyError as error:
+        raise InputError(
+            f"{run.folder}: its summary or tables lack {error}; `hgocean run --resume` writes them again"
+        ) from None
+    subtitle = (
+        f"{run.folder.resolve().name}: {run.summary['days']:g} days of the {source.settings.model} model, "
+        f"on {ocean_name(source)}"
+    )
+    title = _TITLES[source.settings.model]
+    write_page(folder / REPORT, title, sections, subtitle=subtitle, figure_folder=folder / "figures")
+    return folder / REPORT
+
+
+def _parts(source: Source) -> list[Callable[[Source], Section | None]]:
+    mercury = source.has_mercury
+    wanted: dict[Callable[[Source], Section | None], bool] = {
+        _headline: True,
+        _tracer_maps: source.is_passive,
+        biomass_section: not source.is_passive,
+        mmhg_section: mercury,
+        food_web_section: mercury,
+        magnification_section: mercury and bool(source.ecosystem.links),
+        depth_section: True,
+        budget_section: mercury,
+        drift_section: True,
+        lambda source: scorecard_section(source.run): not source.is_passive,
+        lambda source: fish_section(source.run): mercury,
+        _regions: (source.run.folder / fate_inputs.FILE_NAME).exists(),
+        provenance_section: True,
+    }
+    return [part for part, is_wanted in wanted.items() if is_wanted]
+
+
+def _headline(source: Source) -> Section:
+    summary, tiles = source.summary, []
+    if source.has_mercury:
+        means = summary["euphotic_means"]
+        tiles += [
+            (summary["hg_stock_gg"], "Gg", "mercury in the ocean"),
+            (summary["hg_fluxes_mg_yr"]["net_evasion"], "Mg/yr", "net evasion to the air"),
+            (means["total_hg"] * PICOMOLAR, "pM", "total Hg in seawater"),
+            (means["dissolved_mmhg"] * FEMTOMOLAR, "fM", "dissolved MMHg"),
+            *(
+                (source.mmhg_mean(names), "ng/g", f"MMHg in {g.lower()}")
+                for g, names in source.groups.items()
+            ),
+        ]
+    if not source.is_passive:
+        biomass = summary["biomass_tg_c"]
+        tiles += [
+            (summary["primary_production_pg_c_yr"], "Pg C/yr", "primary production"),
+            (summary["euphotic_means"]["chlorophyll"], "mg/m³", "chlorophyll"),
+            (sum(biomass.values()) / 1e3, "Pg C", "plankton biomass"),
+        ]
+    tiles.append((f"{max(summary['budget_residual'].values()):.0e}", "", "worst budget error, of the stock"))
+    if source.is_passive:
+        tiles.insert(0, (len(summary["budget_residual"]), "", "tracers"))
+        return Section("Headline figures", [Tiles(tiles)])
+    words = (
+        f"Means over {source.period}. Concentrations are for {source.zone}, and those in plankton are per "
+        "wet weight. MMHg is monomethylmercury."
+    )
+    return Section("Headline figures", [Tiles(tiles), words, *_caveats(source)])
+
+
+def _caveats(source: Source) -> list[Block]:
+    summary, notices = source.summary, list[Block]()
+    if summary["days"] < DAYS_PER_YEAR:
+        notices.append(Notice("This run is shorter than a year, so its means are not annual means."))
+    if "seed" in summary["origins"].values() and summary["means_from_day"] < DAYS_PER_YEAR:
+        notices.append(
+            Notice(
+                "Plankton started from a uniform seed, and these means include their first bloom. "
+                "Run for a few years before you rely on them."
+            )
+        )
+    return notices
+
+
+def _tracer_maps(source: Source) -> Section:
+    names = list(source.summary["budget_residual"])
+    panels = [
+        Panel(name, source.euphotic(name), Scale(source.units(name), "YlGnBu")) for name in names[:MAX_PANELS]
+    ]
+    caption = f"Means over {source.zone} and {source.period}, of {len(panels)} of {len(names)} tracers."
+    return Section("Maps", [Picture("tracers", map_figure(source.grid, panels), caption)])
+
+
+def _regions(source: Source) -> Section | None:
+    if was_edited(source.run, "lme_fate_inputs"):  # as a user of `hgocean ctp` well might
+        return Section(
+            "Coastal regions", [Notice(f"{fate_inputs.FILE_NAME} has changed since the run wrote it.")]
+        )
+    table = source.table("lme_fate_inputs")
+    simulated = {
+        heading: table[column].where(table[f"{column}_origin"] == fate_inputs.Origin.MODEL).astype(float)
+        for column, heading in _REGION_COLUMNS.items()
+    }
+    shown = table[["lme", "name"]].astype({"lme": "Int64"}).set_axis(["LME", "Region"], axis=1)
+    shown = shown.assign(**{heading: values for heading, values in simulated.items() if values.notna().any()})
+    resolved = np.any([values.notna() for values in simulated.values()], axis=0)
+    if not resolved.any():
+        return None
+    caption = (
+        f"What this run gives for {resolved.sum()} of {len(table)} regions. Water properties are for the top "
+        f"100 m, and a dash is a value that it does not give. {fate_inputs.FILE_NAME} has every region, with "
+        "built-in values for the gaps, and feeds `hgocean ctp --run`."
+    )
+    return Section("Coastal regions", [Listing(shown[resolved], caption)])
