@@ -58,12 +58,14 @@ def read_table(
     expect: Collection[str] | Recogniser = (),
     *,
     only_expected: bool = False,
+    footnotes: bool = True,
     options: ReadOptions | None = None,
 ) -> Table:
     """Read every cell as trimmed text.
 
     `expect` lists column names, or is a function that says whether a header is known; none of them is
     required. With `only_expected` the other columns are not loaded, which keeps wide exports small.
+    Without `footnotes`, last rows that fill only their first cell are data like any other.
     """
     path, options, expected = Path(path), options or ReadOptions(), recogniser(expect)
     text.check_size(path, MAX_BYTES)
@@ -73,7 +75,7 @@ def read_table(
             raise InputError(f"{path}: this is {kind}; save the table as CSV or XLSX")
     loaded = expected if only_expected else bool
     if start == _ZIP:
-        return _collect(_choose_sheet(path, expected, options.sheet), loaded, options)
+        return _collect(_choose_sheet(path, expected, options.sheet), loaded, options, footnotes)
     found = text.inspect_text(path, options.encoding)
     if found.lines > MAX_ROWS:
         raise InputError(
@@ -81,7 +83,8 @@ def read_table(
         )
     with path.open(encoding=found.encoding, newline="") as stream:
         separator, skipped, rows = delimited.split_rows(stream, path, expected)
-        table = _collect(_open_sheet(str(path), rows, expected, skipped, separator), loaded, options)
+        sheet = _open_sheet(str(path), rows, expected, skipped, separator)
+        table = _collect(sheet, loaded, options, footnotes)
     if found.note:
         table.note(f"{found.note}, or give --encoding")
     return table
@@ -118,13 +121,13 @@ def _choose_sheet(path: Path, expected: Recogniser, wanted: str | None) -> _Shee
     return sheets[(best or titles)[0]]
 
 
-def _collect(sheet: _Sheet, loaded: Recogniser, options: ReadOptions) -> Table:
+def _collect(sheet: _Sheet, loaded: Recogniser, options: ReadOptions, footnotes: bool) -> Table:
     if sheet.header is None:
         raise InputError(f"{sheet.name}: there is no table in it (it is empty)")
     columns, header_rows = column_names(sheet.head[sheet.header.position :])
     positions = {name: position for position, name in enumerate(columns) if name and loaded(name)}
     notes: list[str] = []
-    body = _data_rows(sheet, sheet.header.position, header_rows, notes)
+    body = _data_rows(sheet, sheet.header.position, header_rows, footnotes, notes)
     first = list(itertools.islice(body, max(_CHUNK_CELLS // len(columns), 1)))
     if not first:
         header = ", ".join(map(shown, columns[:8]))
@@ -140,7 +143,9 @@ def _collect(sheet: _Sheet, loaded: Recogniser, options: ReadOptions) -> Table:
     return table
 
 
-def _data_rows(sheet: _Sheet, header_at: int, header_rows: int, notes: list[str]) -> Iterator[_Row]:
+def _data_rows(
+    sheet: _Sheet, header_at: int, header_rows: int, footnotes: bool, notes: list[str]
+) -> Iterator[_Row]:
     """Rows at least as wide as the header, less empty rows, comments, repeats of the header and footnotes."""
     header, below = sheet.head[header_at], sheet.head[header_at + header_rows :]
     width, first = len(header), sheet.skipped + header_at + header_rows + 1
@@ -163,7 +168,9 @@ def _data_rows(sheet: _Sheet, header_at: int, header_rows: int, notes: list[str]
             yield from lone
             lone.clear()
         yield number, row
-    if lone:
+    if not footnotes:
+        yield from lone
+    elif lone:
         notes.append(f"{sheet.name}, row {lone[0][0]}: taken as a footnote: {shown(lone[0][1][0])}")
 
 

@@ -91,12 +91,8 @@ def note_unused(table: Table, used: Iterable[str]) -> None:
 
 
 def _read(path: Path, options: ReadOptions | None) -> Table:
-    table = read_table(path, ["lme", "name", *LIMITS], options=options)
-    for note in table.notes:
-        if "taken as a footnote" in note:  # it is as likely a region with all its cells left empty
-            raise InputError(
-                f"{note}. If it is a region, fill in its name or a value; if not, begin it with #"
-            )
+    # A last row with only its first cell is a region that takes every built-in value, not a footnote.
+    table = read_table(path, ["lme", "name", *LIMITS], footnotes=False, options=options)
     if header := table.find("format_version"):
         table.refuse(table.numbers(header) > FORMAT_VERSION, header, "is a newer format; update hgocean")
     return table

@@ -100,3 +100,9 @@ def test_every_corner_of_the_accepted_ranges_gives_positive_factors():
     toxic = result.factors.metal != "Fe"
     assert result.factors.ctp[toxic].between(0, np.inf, inclusive="neither").all()
     assert result.sensitivity.ff_days_ratio.between(0, np.inf, inclusive="neither").all()
+
+
+@pytest.mark.parametrize("last", ["22", "22,,,,,,,,,,", "North Sea"])
+def test_a_last_row_that_only_names_its_region_is_no_footnote(tmp_path, last):
+    (tmp_path / "w.csv").write_text(f"{HEADER}\n23,,,,9,,,,,,\n{last}\n# a remark\n", encoding="utf-8")
+    assert read_waters(tmp_path / "w.csv", [])[1:] == [fallback_inputs(22, "")]
