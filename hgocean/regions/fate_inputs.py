@@ -36,7 +36,7 @@ class Origin(StrEnum):
     ESTIMATE = "unverified estimate"
 
 
-# Water properties are means over the region's top 100 m and over the run. A year is the model's 360 days.
+# Water properties are means over the region's top 100 m and the run's last year, which has 360 days.
 COLUMNS = {
     "area_km2": "sea surface area",
     "depth_m": "mean depth of the sea floor",

@@ -52,10 +52,13 @@ def change_from_builtin(comparison: pd.DataFrame) -> Figure:
     ends = [min(x.min(), y.min()) / 2, max(x.max(), y.max()) * 2]
     times.loglog(ends, ends, color="#999999", linewidth=0.8)
     times.loglog(x, y, "o", markersize=4, alpha=0.7)
+    labels: dict[tuple[float, float], list[str]] = {}
     for index in np.abs(np.log(y / x)).nlargest(8).index:
-        times.annotate(
-            str(regions.lme[index]), (x[index], y[index]), (4, 2), textcoords="offset points", size=8
-        )
+        point = x[index], y[index]
+        shared = next((at for at in labels if np.abs(np.log10(np.divide(at, point))).max() < 0.15), point)
+        labels.setdefault(shared, []).append(str(regions.lme[index]))
+    for point, numbers in labels.items():
+        times.annotate(", ".join(numbers), point, (4, 2), textcoords="offset points", size=8)
     times.set(title="a  Residence time (days)", xlabel="built-in table", ylabel="here")
     toxic = comparison[comparison.ctp > 0]
     _ranges_by_metal(ratios, toxic.assign(ratio=toxic.ctp / toxic.builtin_ctp), "ratio")

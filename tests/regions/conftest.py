@@ -1,8 +1,9 @@
 import pytest
 
+from tests.regions import seas
+
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
-    """No residence time comes from an earlier test. Compiled kernels stay where they are."""
-    monkeypatch.setenv("HGOCEAN_CACHE", str(tmp_path / "cache"))
-    return tmp_path / "cache"
+    """No residence time comes from an earlier test."""
+    return seas.keep_times_in(tmp_path / "cache", monkeypatch)

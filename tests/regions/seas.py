@@ -9,6 +9,7 @@ from shapely.geometry import mapping
 
 from decomposition.ranks import Ranks
 from hgocean.config.loading import load_settings
+from hgocean.diagnostics import regional_cache
 from hgocean.ocean.file import write_ocean
 from hgocean.ocean.grid import EARTH_RADIUS_M, Grid
 from hgocean.simulation.runner import run_model
@@ -43,6 +44,12 @@ def write_regions(path, **boxes):
         features.append({"type": "Feature", "properties": properties, "geometry": mapping(outline)})
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
+
+
+def keep_times_in(cache, monkeypatch):
+    """Setting HGOCEAN_CACHE would move the compiled kernels too."""
+    monkeypatch.setattr(regional_cache, "cache_folder", lambda: cache)
+    return cache
 
 
 def run(folder, changes):

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import trapezoid
 
 from hgocean.diagnostics import regional, regional_dye
-from tests.regions.seas import DAY, METRES_PER_DEGREE, channel_grid, flush, write_channel
+from tests.regions.seas import DAY, METRES_PER_DEGREE, channel_grid, flush, keep_times_in, write_channel
 
 LENGTH = 20 * METRES_PER_DEGREE
 REACHES = {"whole": (10, 30), "cut": (50.3, 70.3), "slivers": (90.98, 110.98), "dateline": (170.5, 190.5)}
@@ -77,7 +77,7 @@ def test_regions_do_not_disturb_each_other(tmp_path):
 def test_the_runs_own_step_does_not_matter(tmp_path, monkeypatch):
     ocean = write_channel(tmp_path / "o.nc", speed=[0.1], kh=1000.0)
     usual = flush(tmp_path / "usual", ocean, whole=(10, 30))
-    monkeypatch.setenv("HGOCEAN_CACHE", str(tmp_path / "other cache"))
+    keep_times_in(tmp_path / "other cache", monkeypatch)
     assert flush(tmp_path / "short", ocean, {"time.step_hours": 1}, whole=(10, 30)).equals(usual)
 
 

@@ -12,6 +12,7 @@ from hgocean.config.loading import load_settings
 from hgocean.diagnostics.regional_steady import Anderson
 from hgocean.errors import InputError
 from hgocean.regions.fate_inputs import COLUMNS, builtin_fate_inputs
+from hgocean.resources import cache_folder
 from hgocean.toxicity.assessment import assess
 from hgocean.toxicity.effects import derive_effects
 from hgocean.toxicity.waters import read_run_inputs
@@ -41,7 +42,7 @@ def changes(tmp_path_factory):
 def folder(changes, tmp_path_factory):
     folder = tmp_path_factory.mktemp("coupled") / "run"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HGOCEAN_CACHE", str(folder.parent / "cache"))
+        seas.keep_times_in(folder.parent / "cache", patch)
         seas.run(folder, changes)
     return folder
 
@@ -64,6 +65,7 @@ def box_volumes():
 
 def test_each_regions_mercury_budget_closes(table):
     residual = table[GAINS].sum(axis=1) - table[LOSSES].sum(axis=1)
+    print("\nlargest residual:", (residual / table[GAINS + LOSSES].abs().sum(axis=1)).abs().max())
     assert (table[GAINS + LOSSES] != 0).all(axis=None)
     assert (residual.abs() < 1e-6 * table[GAINS + LOSSES].abs().sum(axis=1)).all()
 
@@ -120,12 +122,16 @@ def test_every_value_has_its_origin(table):
 
 
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="needs mpirun")
-def test_three_ranks_give_the_same_bits(changes, tmp_path, own_cache):
+def test_three_ranks_give_the_same_bits(changes, tmp_path):
     regions = seas.write_regions(tmp_path / "regions.json", strip=BOXES["strip"], corner=(300, 360, 10, 60))
     short = changes | {"time.days": 2, "regions.path": str(regions)}
     assert seas.run(tmp_path / "one", short).residence_time_days.notna().all()
-    shutil.rmtree(own_cache / "residence-times")
-    caches = {"HGOCEAN_CACHE": str(own_cache)}
+    cache = tmp_path / "kernels only"
+    cache.mkdir()
+    for entry in cache_folder().glob("*"):
+        if entry.name != "residence-times":
+            (cache / entry.name).symlink_to(entry)
+    caches = {"HGOCEAN_CACHE": str(cache)}
     done = toy.hgocean("run", "--out", tmp_path / "three", *toy.sets(short), ranks=3, environment=caches)
     assert done.returncode == 0, done.stderr
     assert "flushing a dye through 2 of 2" in done.stdout + done.stderr
@@ -196,7 +202,7 @@ def test_a_bad_regions_file_is_refused_before_the_first_step(basin, tmp_path):
 def test_dye_that_wanders_for_ever_still_gives_its_level(basin, tmp_path, monkeypatch):
     """Random eddy tensors keep the limiters busy. Unaccelerated, the dye is at the same level by then."""
     accelerated = seas.flush(tmp_path / "1", (basin, GRID), east=BOXES["east"]).residence_time_days.item()
-    monkeypatch.setenv("HGOCEAN_CACHE", str(tmp_path / "other cache"))
+    seas.keep_times_in(tmp_path / "other cache", monkeypatch)
     monkeypatch.setattr(Anderson, "next_guess", lambda self, guess, result, regions: result)
     plain = seas.flush(tmp_path / "2", (basin, GRID), east=BOXES["east"]).residence_time_days.item()
     assert accelerated == pytest.approx(plain, rel=0.02)
