@@ -10,7 +10,7 @@ from decomposition.ranks import Ranks
 from hgocean.config.settings import Settings
 from hgocean.environment import prepare_kernels
 from hgocean.errors import HgoceanError, InputError
-from hgocean.results import REPORT, Run, open_run
+from hgocean.results import Run, open_run
 
 _log = logging.getLogger("hgocean")
 
@@ -28,16 +28,11 @@ def run_on(ranks: Ranks, settings: Settings, out: Path, resume: bool = False, de
     from hgocean.simulation.runner import run_model  # imports Numba
 
     run_model(settings, out, ranks, resume, debug)
-    if not ranks.is_root:
-        return
-    again = f"`hgocean report {shlex.quote(str(out))}`"
-    if settings.output.report:
-        _try_report(out, again)
-    elif (out / REPORT).exists():
-        _log.warning(f"note: {out / REPORT} is from before this job; {again} renews it")
+    if ranks.is_root and settings.output.report:
+        _try_report(out)
 
 
-def _try_report(folder: Path, again: str) -> None:
+def _try_report(folder: Path) -> None:
     """The run is finished and on the disk, so nothing that goes wrong here may fail it."""
     _log.info("drawing the report")
     gc.collect()  # the simulation's arrays
@@ -47,4 +42,5 @@ def _try_report(folder: Path, again: str) -> None:
         write_report(open_run(folder))
     except Exception as error:
         cause = str(error) if isinstance(error, HgoceanError) else repr(error)
+        again = f"`hgocean report {shlex.quote(str(folder))}`"
         _log.warning(f"note: the run is complete, but its report was not written: {cause}. Try {again}")

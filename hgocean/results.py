@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-REPORT = "report.html"
-
 
 class _Stream(io.FileIO):
     """A file that stays open for as long as any lazy array needs it, and then closes without a warning."""

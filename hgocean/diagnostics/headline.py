@@ -26,16 +26,9 @@ def headline(summary: dict[str, Any], folder: Path) -> str:
         for name, text in lines.items()
         if text
     ]
-    name, path = ("Report", folder / "report.html") if has_fresh_report(folder) else ("Results", folder)
+    report = folder / "report.html"
+    name, path = ("Report", report) if report.exists() else ("Results", folder)
     return "\n".join([*wrapped, f"{name:<{_INDENT}}{path}"])  # a path is never broken
-
-
-def has_fresh_report(folder: Path) -> bool:
-    """A run that was extended may still hold the report of its earlier end."""
-    try:
-        return (folder / "report.html").stat().st_mtime_ns >= (folder / "summary.json").stat().st_mtime_ns
-    except OSError:
-        return False
 
 
 def _listed(values: dict[str, float | None]) -> str:

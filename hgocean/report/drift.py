@@ -125,7 +125,7 @@ def _stock_table(source: Source) -> Listing:
             "Unit": unit,
             "At the start": stock.iloc[0],
             "At the end": stock.iloc[-1],
-            "Drift (%/yr)": _change(stock.iloc[first:]).iloc[-1] / years,
+            "Drift (%/yr)": round(_change(stock.iloc[first:]).iloc[-1] / years, 8) + 0.0,
             "Unaccounted for": f"{source.summary['budget_residual'][key]:.0e}",
         }
         for key, (title, unit, stock) in _stocks(source).items()

@@ -41,7 +41,7 @@ def mmhg_section(source: Source) -> Section:
 def magnification_section(source: Source) -> Section:
     links, ratios = source.ecosystem.links, source.summary["tmr"]
     colours = "RdYlBu_r"  # its middle is not white, which here means absent
-    scale = Scale("MMHg in predator over MMHg in prey", colours, log=True, centre=1.0, decades=2.4)
+    scale = Scale("MMHg in predator over MMHg in prey", colours, log=True, centre=1.0, decades=2)
     panels = [
         Panel(
             f"{type_name(predator)} / {type_name(prey)}",

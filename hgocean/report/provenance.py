@@ -11,8 +11,7 @@ from hgocean.report.source import Source
 
 _PAPER = (
     "The model follows Wu, Zakem, Dutkiewicz and Zhang 2020, Biomagnification of methylmercury in a marine "
-    "plankton ecosystem, Environmental Science & Technology 54. To make this run again: "
-    "hgocean run config.yaml --out NEW"
+    "plankton ecosystem, Environmental Science & Technology 54, 5446–5455."
 )
 
 
@@ -66,4 +65,5 @@ def _facts(source: Source) -> dict[str, str]:
         "Integrator": summary["integrator"],
         "Last job": f"{job['days']:g} days in {format_value(job['wall_seconds'])} s on {summary['ranks']} "
         f"rank{'s' * (summary['ranks'] > 1)}",
+        "To repeat it": "hgocean run config.yaml --out NEW",
     }

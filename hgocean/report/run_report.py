@@ -17,10 +17,11 @@ from hgocean.report.panels import MAX_PANELS, Panel, Scale, map_figure
 from hgocean.report.plankton import biomass_section, magnification_section, mmhg_section
 from hgocean.report.provenance import ocean_name, provenance_section
 from hgocean.report.source import FEMTOMOLAR, PICOMOLAR, Source
-from hgocean.results import REPORT, Run, was_edited
+from hgocean.results import Run, was_edited
 from hgocean.standards.fish_report import fish_section
 from hgocean.units import DAYS_PER_YEAR
 
+REPORT = "report.html"
 _TITLES = {
     "coupled": "Mercury in the ocean and its plankton",
     "mercury": "Mercury in the ocean and its plankton",
