@@ -116,7 +116,7 @@ PHYTOPLANKTON = {
     ),
 }
 MICROBE_CELL = {
-    "diameter": 0.8,
+    "diameter": 0.915,
     "carbon_share": 0.247,
     "stoichiometry": {"c": 106, "fe": 6.5e-4},
     "sinking_speed": 0.032,
@@ -135,11 +135,11 @@ METABOLISMS = {
 # Half saturations far above the usual prey, with some quadratic mortality, damp predator-prey cycles.
 ZOOPLANKTON = {
     "hz1": _zooplankton(
-        15, ["prochlorococcus", MICROBES], 5.5, 10.0, particulate_share=0.2, quadratic_mortality=0.06
+        30, ["prochlorococcus", MICROBES], 5.5, 10.0, particulate_share=0.2, quadratic_mortality=0.06
     ),
-    "hz2": _zooplankton(30, ["synechococcus"], 5.5, 10.0, quadratic_mortality=0.06),
-    "hz3": _zooplankton(100, ["coccolithophore"], 6.0, 7.0, quadratic_mortality=0.12),
-    "hz4": _zooplankton(200, ["diatom", "large", "diazotroph"], 4.5, 8.0, quadratic_mortality=0.08),
-    "cz1": _zooplankton(80, ["hz1", "hz2"], 0.75, 3.0, quadratic_mortality=0.08),
-    "cz2": _zooplankton(500, ["hz3", "hz4"], 0.8, 3.0, quadratic_mortality=0.2),
+    "hz2": _zooplankton(60, ["synechococcus"], 5.5, 10.0, quadratic_mortality=0.06),
+    "hz3": _zooplankton(171, ["coccolithophore"], 6.0, 7.0, quadratic_mortality=0.12),
+    "hz4": _zooplankton(237, ["diatom", "large", "diazotroph"], 4.5, 8.0, quadratic_mortality=0.08),
+    "cz1": _zooplankton(80.2, ["hz1", "hz2"], 0.75, 3.0, quadratic_mortality=0.08),
+    "cz2": _zooplankton(345, ["hz3", "hz4"], 0.8, 3.0, quadratic_mortality=0.2),
 }

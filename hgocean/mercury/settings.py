@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from hgocean.config.section import Section, setting
-from hgocean.ecosystem.types import ASSUMED, MEHG, WU
+from hgocean.ecosystem.types import CALIBRATED, MEHG, WU
 
 _PER_LIGHT = "s-1 per W m-2"
 _PER_RESPIRATION = "s-1 per mmol C m-3 d-1"
@@ -25,7 +25,7 @@ class Chemistry(Section):
     reducible_share: float = setting(
         0.4, "1", "of dissolved HgII; halved above 499 µM DOC", source=MEHG, ge=0, le=1
     )
-    methylation: float = _rate(4.4e-7, _PER_RESPIRATION, "HgII to MMHg")
+    methylation: float = _rate(4.45e-7, _PER_RESPIRATION, "HgII to MMHg", CALIBRATED)
     photo_demethylation: float = _rate(8.0e-8, _PER_LIGHT, "MMHg to HgII")
     dark_demethylation: float = _rate(1.125e-8, "s-1", "MMHg to Hg0, at 20 °C")
     demethylation_activation: float = setting(
@@ -68,7 +68,9 @@ class FoodWeb(Section):
     excretion_warming: float = setting(
         0.0066, "°C-1", "exponent; Schartup et al. 2019 have 0.066", source=MEHG, ge=0, le=0.2
     )
-    maternal_transfer: float = setting(0.0, "d-1", "lost to the water with eggs", source=ASSUMED, ge=0, le=10)
+    maternal_transfer: float = setting(
+        0.00102, "d-1", "lost to the water with eggs", source=CALIBRATED, ge=0, le=10
+    )
 
 
 class Mercury(Section):
