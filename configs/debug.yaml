@@ -5,7 +5,7 @@
 # A breakpoint in any rate law then stops there, with NumPy arrays to look at.
 
 ocean:
-  grid: 30x45         # a few hundred wet cells
+  grid: 20x20         # about a thousand wet cells
 
 initial:
   source: inputs

@@ -80,9 +80,9 @@ def _curve_position(j: np.ndarray, i: np.ndarray, rows: int, columns: int) -> np
 
     It covers the west before the east, so that two ranks each get both summer and winter.
     """
-    side = 1 << max(columns, 2 * rows).bit_length()
-    x, y = i * side // columns, j * (side // 2) // rows
-    position = np.zeros(len(j), dtype=np.int64)
+    side = 1 << max(columns, rows).bit_length()
+    square, x = np.divmod(i * 2 * side // columns, side)
+    y, position = j * side // rows, square * side * side
     half = side // 2
     while half:
         right, up = (x & half) > 0, (y & half) > 0

@@ -34,13 +34,13 @@ class Layout:
         self.index: dict[Any, int] = {name: row for row, name in enumerate(names)}
         self.kind, self.rows = kind, len(self.index) if rows is None else rows
 
+    def shape(self, groups: int) -> tuple[int, ...]:
+        if self.kind is Kind.CELLS:
+            return groups, self.rows, LANES
+        return (self.rows, LANES) if self.kind is Kind.SUMS else (self.rows,)
+
     def zeros(self, groups: int = 1) -> np.ndarray:
-        shapes = {
-            Kind.CELLS: (groups, self.rows, LANES),
-            Kind.SUMS: (self.rows, LANES),
-            Kind.SHARED: (self.rows,),
-        }
-        return aligned_zeros(*shapes[self.kind])
+        return aligned_zeros(*self.shape(groups))
 
 
 class Rows:
@@ -128,8 +128,8 @@ class Call:
     def __init__(self, kernel: Kernel, groups: int, arrays: dict[str, np.ndarray]) -> None:
         for name, array in arrays.items():
             layout = kernel.layouts[name]
-            rows = array.shape[1] if layout.kind is Kind.CELLS and len(array) >= groups else len(array)
-            if rows != layout.rows or array.dtype != np.float64 or not array.flags.c_contiguous:
+            shape = array[:groups].shape if layout.kind is Kind.CELLS else array.shape
+            if shape != layout.shape(groups) or array.dtype != np.float64 or not array.flags.c_contiguous:
                 raise ValueError(f"{name} does not have the layout that the kernel was built for")
         self.kernel, self._groups, self._arrays = kernel, groups, arrays
         self.table = np.array([groups, *(array.ctypes.data for array in arrays.values())], dtype=np.int64)

@@ -28,8 +28,8 @@ class Listing:
         self.lines: list[str] = []
         self._known: dict[str, Traced] = {}
 
-    def emit(self, instruction: str, reusable: bool = True) -> "Traced":
-        if not reusable or instruction not in self._known:
+    def emit(self, instruction: str) -> "Traced":
+        if instruction not in self._known:
             name = f"%v{len(self.lines)}"
             self.lines.append(f"{name} = {instruction}")
             self._known[instruction] = Traced(self, name)

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -12,6 +13,7 @@ from hgocean.ocean.continuity import close_flow
 from hgocean.ocean.file import write_ocean
 from hgocean.ocean.grid import Grid
 
+ROOT = Path(__file__).resolve().parents[1]
 # Tests run as root in containers, and start more ranks than there are cores.
 MPI_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",

@@ -7,6 +7,7 @@ one is imported, so that the table tools start fast and need neither MPI nor PET
 import argparse
 import importlib
 import logging
+import os
 import sys
 
 from hgocean import __version__
@@ -26,7 +27,7 @@ VERBS = {
     "doctor": "show what is installed, and how to get the rest",
     "bench": "measure speed, accuracy and scaling",
 }
-_TAKE_PETSC_OPTIONS = ("run", "bench", "equilibrium")
+_TAKE_PETSC_OPTIONS = ("run", "bench")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -53,3 +54,6 @@ def main(argv: list[str] | None = None) -> int:
     except HgoceanError as error:
         print(f"hgocean: {error}", file=sys.stderr)
         return error.exit_status
+    except BrokenPipeError:  # as in `hgocean ... | head`; Python would complain again on closing
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

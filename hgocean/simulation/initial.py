@@ -11,9 +11,9 @@ from hgocean.errors import InputError
 from hgocean.inputs import water_input
 from hgocean.inputs.settings import InputSettings
 from hgocean.quantities import Tracer
-from hgocean.resources import shipped_folder
 from hgocean.simulation.domain import Domain
 from hgocean.simulation.model import Model
+from hgocean.simulation.shipped_state import spun_up_path
 from hgocean.simulation.tracer_file import TracerFile
 
 _NUTRIENTS = ("no3", "po4", "si", "fe", "o2")
@@ -22,10 +22,6 @@ _MERCURY_INPUTS = ("total_hg", "methylated_hg")
 _HG0_SHARE_OF_INORGANIC = 0.15
 _DMHG_SHARE_OF_METHYLATED = 1 / 3
 _SEED_DEPTH_M, _DEEP_MICROBE_SEED = 200.0, 0.1
-
-
-def spun_up_path() -> Path:
-    return shipped_folder("data") / "state" / "state-4x5.nc"
 
 
 def passive_tracers(path: Path, domain: Domain) -> list[Tracer]:

@@ -6,7 +6,7 @@ import shlex
 
 from hgocean.config.settings import Solver
 from hgocean.errors import InputError
-from hgocean.resources import cache_folder
+from hgocean.resources import compiled_code_folder
 from solvers.kernels import Compiler
 from solvers.reactions import ReactionSystem
 from solvers.rosenbrock import RosenbrockStepper
@@ -14,7 +14,7 @@ from solvers.stepping import OptionError, Stepper, Tolerances, Workspace
 
 
 def compiler_for(solver: Solver) -> Compiler:
-    return Compiler(cache_folder() / "kernels", solver.compiled)
+    return Compiler(compiled_code_folder("kernels"), solver.compiled)
 
 
 def start_petsc(solver: Solver) -> None:

@@ -1,0 +1,23 @@
+# From the built-in profiles and a seed of plankton to a settled seasonal cycle, cheaply.
+# This made the state that the default run starts from. On your own ocean, add `ocean.path`,
+# and give the resulting state.nc to later runs as `initial.path`.
+# The upper ocean settles in this time; the deep ocean stays close to its starting profiles.
+
+initial:
+  source: inputs
+
+time:
+  start_year: 1988
+  years: 12
+  step_hours: 24
+
+solver:
+  integrator: built_in  # the same Rosenbrock method without PETSc's vector passes
+
+output:
+  interval_days: 360
+  last_years: 1
+  report: false
+
+regions:
+  dye: false

@@ -1,0 +1,1 @@
+"""`hgocean bench`: the measurements in docs/performance.md. Each study runs the real command."""

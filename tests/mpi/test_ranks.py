@@ -1,0 +1,120 @@
+"""Run under mpirun on several rank counts: `make test-mpi`."""
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from mpi4py import MPI
+from numpy.testing import assert_array_equal
+
+from decomposition.bands import Bands
+from decomposition.halo import Halo
+from decomposition.ranks import Ranks
+from decomposition.subdomain import Subdomain
+from decomposition.tiles import make_tiling
+from hgocean.api import run_on
+from hgocean.config.loading import load_settings
+from hgocean.errors import HgoceanError, InputError
+from hgocean.ocean.grid import Grid
+from hgocean.results import open_run
+from tests import toy
+from tests.stepping import started
+
+pytestmark = pytest.mark.mpi(min_size=2)
+WORLD = Ranks(MPI.COMM_WORLD)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return WORLD.comm.bcast(tmp_path)
+
+
+def run_on_first(count, out, changes, resume=False):
+    """On the first `count` ranks."""
+    comm = WORLD.comm.Split(WORLD.rank < count)
+    if WORLD.rank < count:
+        chosen = load_settings(None, {"output.report": False, "output.interval_days": 2} | changes)
+        run_on(Ranks(comm), chosen, out, resume)
+    comm.Free()
+    WORLD.comm.Barrier()
+
+
+def basin(folder, grid=None):
+    return WORLD.on_root(lambda: toy.write_basin(folder / "basin.nc", grid))
+
+
+@pytest.mark.parametrize("options", ["", "-ts_type bdf"])
+def test_the_same_bits_on_all_ranks_as_on_one_and_after_resuming_on_fewer(folder, options):
+    """Ten steps against seven and three, which stops in the middle of a mean."""
+    changes = {"ocean.path": basin(folder), "time.days": 5, "solver.petsc_options": options}
+    run_on_first(WORLD.size, folder / "all", changes)
+    run_on_first(1, folder / "one", changes)
+    run_on_first(WORLD.size, folder / "resumed", changes | {"time.days": 3.5})
+    run_on_first(WORLD.size - 1, folder / "resumed", changes, resume=True)
+    summary = open_run(folder / "all").summary
+    assert (summary["ranks"], summary["hdf5_driver"], summary["integrator"][:5]) == (
+        WORLD.size,
+        "mpio",
+        "petsc",
+    )
+    toy.assert_same_results(folder / "one", folder / "all")
+    toy.assert_same_results(folder / "one", folder / "resumed")
+
+
+def test_the_same_bits_on_the_built_in_ocean(folder):
+    changes = {"time.days": 1.5, "regions.dye": False}
+    run_on_first(WORLD.size, folder / "all", changes)
+    run_on_first(1, folder / "one", changes)
+    WORLD.on_root(lambda: toy.assert_same_results(folder / "one", folder / "all"))
+
+
+def test_a_western_half_of_land_with_subdivided_steps(folder):
+    grid = toy.basin_grid(26, 3)  # fewer rows than five ranks, so some have nothing to write
+    grid.floor_depth[:, :13] = 0
+    dye = np.where(grid.wet(), np.random.default_rng(0).random(grid.shape), np.nan)
+    changes = {
+        "model": "passive",
+        "ocean.path": basin(folder, grid),
+        "time.step_hours": 720,
+        "output.interval_days": 30,
+    }
+    changes["initial.path"] = WORLD.on_root(lambda: toy.write_tracers(folder / "dye.nc", grid, dye=dye))
+    run_on_first(WORLD.size, folder / "all", changes)
+    run_on_first(1, folder / "one", changes)
+    toy.assert_same_results(folder / "one", folder / "all")
+
+
+def test_more_ranks_than_tiles_are_refused_on_every_rank(folder):
+    column = Grid(*np.array([[0, 9.0], [0, 9], [0, 30]]), np.array([[30.0]]))
+    with pytest.raises(InputError, match=f"makes 1 tiles, too few for {WORLD.size} ranks"):
+        run_on(WORLD, load_settings(None, {"ocean.path": basin(folder, column)}), folder / "run")
+
+
+def test_a_nan_on_the_last_rank_is_raised_on_all(folder):
+    with started(basin(folder), ranks=WORLD) as simulation:
+        if WORLD.rank == WORLD.size - 1:
+            simulation.state[3, simulation.model.index["dmhg"]] = np.nan
+        with pytest.raises(HgoceanError, match=r"is nan at lon \S+, lat \S+, depth"):
+            simulation.step()
+
+
+# Every rank must draw the same examples, and none may go on shrinking alone.
+@settings(derandomize=True, deadline=None, database=None, max_examples=40, phases=[Phase.generate])
+@given(st.integers(0, 2**32), st.integers(3, 20), st.integers(4, 30), st.booleans())
+def test_halos_and_bands_hold_the_right_cells_of_any_ocean(seed, rows, columns, periodic):
+    random = np.random.default_rng(seed)
+    levels = random.integers(0, 5, (rows, columns))
+    levels[:2] = np.maximum(levels[:2], 1)  # at least eight tiles
+    field = np.where(np.arange(4)[:, None, None] < levels, random.random((4, rows, columns)), np.nan)
+    tiling = make_tiling(levels, periodic, np.ones(4), int(random.integers(1, 20)))
+    part = Subdomain(tiling, WORLD)
+    expected = np.concatenate(
+        [field[: tiling.levels[c], tiling.j[c], tiling.i[c]] for c in part.global_column]
+    )
+
+    values = np.outer(expected, [1, 2, 3])
+    values[part.cells :] = -1
+    Halo(part).exchange(values)
+    assert_array_equal(values, np.outer(expected, [1, 2, 3]))
+    bands = Bands(part, 4)
+    assert_array_equal(bands.to_band(expected[: part.cells]), field[:, bands.rows])

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from solvers.kernels import Compiler, Kind, Layout
+
+ONE, TWO = Layout(["x"]), Layout(["x", "y"])
+
+
+def compiled(formula, x, compiler=None):
+    def function(given, out):
+        out["x"] = formula(given["x"])
+
+    given, out = x.reshape(-1, 1, 8).copy(), ONE.zeros(x.size // 8)
+    (compiler or Compiler()).build(function, given=ONE, out=ONE).bind(len(out), given=given, out=out).run()
+    return out.ravel()
+
+
+@pytest.mark.parametrize(
+    ("formula", "x"),
+    [
+        (np.exp, np.linspace(-700, 700, 80_000)),
+        (np.log, np.geomspace(1e-300, 1e300, 80_000)),
+        (np.log, np.linspace(0.5, 2, 8000)),
+        (lambda x: x**0.58, np.geomspace(1e-3, 1e3, 800)),
+        (lambda x: np.sqrt(abs(x)) / (2 - x), np.linspace(-1, 1, 800)),
+        (lambda x: np.where(x > 0.3, -x, np.minimum(x, 0.1)) + np.maximum(0.0, x), np.linspace(-1, 1, 800)),
+    ],
+)
+def test_machine_code_agrees_with_numpy_to_rounding(formula, x):
+    assert_allclose(compiled(formula, x), formula(x), rtol=2e-15)
+
+
+def test_a_nan_is_not_hidden():
+    for formula in (np.exp, lambda x: np.maximum(x, 0.0), lambda x: np.minimum(x, 1.0)):
+        assert np.isnan(compiled(formula, np.full(8, np.nan))).all()
+
+
+def test_a_cell_gives_the_same_bits_in_any_lane():
+    x = np.random.default_rng(0).uniform(0.1, 9, 64)
+    assert_array_equal(compiled(np.exp, np.roll(x, 3)), np.roll(compiled(np.exp, x), 3))
+
+
+@pytest.mark.parametrize("is_compiled", [True, False])
+def test_rows_of_each_kind(is_compiled):
+    shared, sums = Layout(["factor"], Kind.SHARED), Layout(["total"], Kind.SUMS)
+
+    def function(cells, shared, sums):
+        cells.add("y", cells["x"] * shared["factor"])
+        sums.add("total", cells["y"])
+
+    arrays = {"cells": np.arange(48.0).reshape(3, 2, 8), "shared": np.array([2.0]), "sums": sums.zeros()}
+    expected = arrays["cells"].copy()
+    expected[:2, 1] += 2 * expected[:2, 0]
+    Compiler(compiled=is_compiled).build(function, cells=TWO, shared=shared, sums=sums).bind(
+        2, **arrays
+    ).run()
+    assert_array_equal(arrays["cells"], expected)
+    assert arrays["sums"].sum() == expected[:2, 1].sum()
+
+
+def test_an_array_of_another_layout_is_refused():
+    kernel = Compiler().build(lambda cells: cells.add("x", 1.0), cells=TWO)
+    for array in (ONE.zeros(4), TWO.zeros(1), TWO.zeros(2)):
+        with pytest.raises(ValueError, match="layout"):
+            kernel.bind(4, cells=array)
+
+
+def test_branching_on_a_cell_value_is_an_error():
+    with pytest.raises(TypeError, match=r"np\.where"):
+        compiled(lambda x: x if x > 0 else -x, np.zeros(8))
+
+
+def test_damaged_machine_code_is_compiled_again(tmp_path):
+    x, first, second = np.arange(8.0), tmp_path / "first", tmp_path / "second"
+    compiled(lambda x: x * 3, x, Compiler(first))
+    (stored,) = first.iterdir()
+    second.mkdir()
+    (second / stored.name).write_bytes(stored.read_bytes()[:-20])
+    assert_array_equal(compiled(lambda x: x * 3, x, Compiler(second)), x * 3)
+    assert (second / stored.name).read_bytes() == stored.read_bytes()
