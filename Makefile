@@ -18,6 +18,7 @@ run: setup
 	$(MPIRUN) -n $(RANKS) $(BIN)/hgocean run $(CONFIG) --out $(OUT)
 
 test: lint test-serial test-mpi
+	@echo "Skipped: the tests marked SKIPPED above, if any, and make check-wheel, check-cf and test-cluster"
 
 setup:
 	@tools/setup.sh

@@ -5,6 +5,7 @@ set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 route=${1:?wheel or git}
 shift
+commit=$(git -C "$checkout" rev-parse HEAD)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -17,23 +18,25 @@ case $route in
         source=$(echo dist/*.whl)
         echo "$source: $(($(wc -c < "$source") / 1000)) kB"
         ;;
-    git) source=git+file://$checkout ;;
+    git) source=git+file://$checkout@$commit ;;
     *) echo "$route is neither wheel nor git" >&2 && exit 2 ;;
 esac
 # Wheels only, so that a dependency which needs a compiler fails here.
 venv/bin/python -m pip install --quiet --only-binary :all: --no-compile "$source"
 
 site=$(venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
-git -C "$checkout" ls-tree -r --name-only HEAD hgocean solvers decomposition configs jobs > committed
+git -C "$checkout" ls-tree -r --name-only "$commit" hgocean solvers decomposition configs jobs > committed
 while read -r file; do
     [ -f "$site/$file" ] || [ -f "$site/hgocean/$file" ] || { echo "$file was not installed" >&2 && exit 1; }
 done < committed
-data_mb=$(du -sm "$site/hgocean/data" | cut -f1)
-echo "All $(wc -l < committed) files are installed, with $data_mb MB of data"
-[ "$data_mb" -le 20 ] || { echo "The shipped data must stay within 20 MB" >&2 && exit 1; }
+echo "All $(wc -l < committed) committed files are installed"
 
 as_user() { env -i HOME="$scratch" PATH="$scratch/venv/bin" "$@"; }
 as_user hgocean doctor | tee doctor
 [ "$(grep -cE '^(launcher|mpi4py|PETSc) +absent' doctor)" -eq 3 ]
 as_user hgocean run --out x "$@"
 ls x/summary.json x/fields.nc x/state.nc x/report.html
+
+data_kb=$(($(find "$site/hgocean/data" -type f -exec cat {} + | wc -c) / 1000))
+echo "Shipped data: $data_kb kB, of at most 20000"
+[ "$data_kb" -le 20000 ]
