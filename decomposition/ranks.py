@@ -35,6 +35,9 @@ class Ranks:
 
     @classmethod
     def world(cls) -> "Ranks":
+        # Open MPI's `sm` file pointers take a semaphore named after the file alone. All runs on a node
+        # would share it, and one that was killed while holding it would hang the rest.
+        os.environ.setdefault("OMPI_MCA_sharedfp", "^sm")
         try:
             from mpi4py import MPI
         except (ImportError, RuntimeError):  # mpi4py's wheels raise the latter without an MPI library

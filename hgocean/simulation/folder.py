@@ -14,9 +14,11 @@ from hgocean.errors import InputError
 
 CONFIG, SUMMARY, REPORT, MEANS = "config.yaml", "summary.json", "report.html", "fields.nc"
 LATEST, PREVIOUS = "state.nc", "state.previous.nc"
+SPIN_UP = "ecosystem"  # the run that `model: mercury` makes first
 TABLES = ("budget.csv", "food_web_fluxes.csv", "food_web_stocks.csv", "lme_fate_inputs.csv")
 CONFIG_MARK = "# Every setting of this run"  # tells the run's config.yaml from a user's own
 _CLAIM = ".claim"
+_LEFT_BY_A_KILL = (".*.partial.*", "fields.partial.nc?*")  # half-written files, and MPI-IO's lock files
 
 
 @contextlib.contextmanager
@@ -25,13 +27,35 @@ def claimed(folder: Path, resume: bool) -> Iterator[None]:
     with _opened_claim(folder) as claim:
         _lock(claim, folder)
         try:
-            _check_nothing_is_overwritten(folder, resume)
-            for left_by_a_kill in folder.glob(".*.partial.*"):
-                left_by_a_kill.unlink()
+            check_nothing_is_overwritten(folder, resume)
+            for pattern in _LEFT_BY_A_KILL:
+                for path in folder.glob(pattern):
+                    path.unlink()
             yield
         finally:
             with contextlib.suppress(OSError):
                 (folder / _CLAIM).unlink()
+
+
+def check_nothing_is_overwritten(folder: Path, resume: bool) -> None:
+    try:
+        names = {path.name for path in folder.iterdir()} - {_CLAIM}
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be a run folder: {error.strerror}") from None
+    if names and not resume:
+        raise InputError(
+            f"{folder}: is not empty; add --resume to continue the run in it, or give another --out"
+        )
+    if checkpoint_path(folder):
+        return
+    at_risk = names & {SUMMARY, REPORT, MEANS, *TABLES}
+    if CONFIG in names and not (folder / CONFIG).read_bytes().startswith(CONFIG_MARK.encode()):
+        at_risk.add(CONFIG)
+    if at_risk:
+        raise InputError(
+            f"{folder}: holds no {LATEST} to resume from, and a new start would overwrite its "
+            f"{', '.join(sorted(at_risk))}; give another --out"
+        )
 
 
 def checkpoint_path(folder: Path) -> Path | None:
@@ -60,24 +84,6 @@ def _opened_claim(folder: Path) -> Iterator[TextIO]:
         if made:
             with contextlib.suppress(OSError):  # a run that was refused leaves no empty folder
                 folder.rmdir()
-
-
-def _check_nothing_is_overwritten(folder: Path, resume: bool) -> None:
-    names = {path.name for path in folder.iterdir()} - {_CLAIM}
-    if names and not resume:
-        raise InputError(
-            f"{folder}: is not empty; add --resume to continue the run in it, or give another --out"
-        )
-    if checkpoint_path(folder):
-        return
-    at_risk = names & {SUMMARY, REPORT, MEANS, *TABLES}
-    if CONFIG in names and not (folder / CONFIG).read_bytes().startswith(CONFIG_MARK.encode()):
-        at_risk.add(CONFIG)
-    if at_risk:
-        raise InputError(
-            f"{folder}: holds no {LATEST} to resume from, and a new start would overwrite its "
-            f"{', '.join(sorted(at_risk))}; give another --out"
-        )
 
 
 def _lock(claim: TextIO, folder: Path) -> None:

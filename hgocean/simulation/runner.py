@@ -10,7 +10,7 @@ from hgocean.errors import InputError, StoppedEarly
 from hgocean.quantities import Tracer
 from hgocean.simulation.checkpoint import restore
 from hgocean.simulation.checkpoint_header import Header, find_checkpoint
-from hgocean.simulation.folder import SUMMARY, claimed
+from hgocean.simulation.folder import SPIN_UP, SUMMARY, claimed
 from hgocean.simulation.provenance import Provenance
 from hgocean.simulation.simulation import Simulation
 from hgocean.simulation.stopping import Watch, catching_signals
@@ -71,7 +71,7 @@ def _run(settings: Settings, folder: Path, ranks: Ranks, watch: Watch, resume: b
 
         stored = settings.ecosystem.path if settings.model == "mercury" else None
         if spin_up := ecosystem_spin_up(settings):
-            stored = inner = folder / "ecosystem"
+            stored = inner = folder / SPIN_UP
             if header is None:
                 ranks.on_root(lambda: _prepare_spin_up(settings, spin_up, ocean, inner))
             finished = ranks.on_root((inner / SUMMARY).exists)

@@ -103,9 +103,7 @@ class TimeLoop:
 
     def _integrator(self) -> str:
         columns = self._simulation.columns
-        if columns and columns.steppers:
-            return columns.steppers[True].name
-        return "linear step" if columns else "none"
+        return columns.integrator if columns else "none"
 
     def _announce(self) -> None:
         simulation, ranks = self._simulation, self._ranks

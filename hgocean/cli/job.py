@@ -1,0 +1,142 @@
+"""`hgocean job`."""
+
+import argparse
+import os
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hgocean.cli.parallel import add_settings_arguments, settings_from
+from hgocean.errors import InputError
+from hgocean.simulation.folder import check_nothing_is_overwritten
+from hgocean.simulation.progress import duration
+
+if TYPE_CHECKING:
+    from hgocean.cluster.script import Job
+
+_DAY_TO_SECOND = (86400, 3600, 60, 1)
+_MEGABYTES = {"": 1, "M": 1, "G": 2**10, "T": 2**20}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_settings_arguments(parser)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the run folder; the job's files go there too")
+    add("--resume", action="store_true", help="write a new job for the run or ensemble in DIR")
+    add("--nodes", type=_count, default=1, metavar="N", help="default 1")
+    add("--ranks-per-node", type=_count, metavar="N", help="default: this machine's cores")
+    add(
+        "--time",
+        type=_seconds,
+        metavar="[D-]H:MM:SS",
+        help="each job's limit; default: estimated, up to 12 h",
+    )
+    add("--memory", type=_megabytes, metavar="SIZE", help="of each node, such as 16G; default: estimated")
+    add("--account", help="to charge")
+    add("--partition", help="to run in")
+    add("--module", action="append", default=[], metavar="NAME", help="to load in the job; repeatable")
+    add("--launcher", choices=("srun", "mpirun"), default="srun", help="default srun")
+    add(
+        "--sbatch",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="OPTION[=VALUE]",
+        help="another option of sbatch, such as qos=long; repeatable",
+    )
+    add("--chain", action="store_true", help="resubmit until finished, even if one job should be enough")
+    add(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=A,B",
+        help="an ensemble with a member for each value; repeat it for every combination",
+    )
+    add("--submit", action="store_true", help="hand the job to sbatch")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from hgocean.cluster import submission  # loads the model, to size it
+    from hgocean.cluster.script import Job, Request
+
+    folder = _checked_folder(arguments)
+    earlier = submission.earlier_settings(folder)
+    if arguments.resume and not earlier.is_file():
+        raise InputError(f"{arguments.out}: holds no run to resume")
+    if arguments.resume and bool(arguments.vary) != (folder / submission.MEMBERS).exists():
+        remedy = "one run; leave out --vary" if arguments.vary else "an ensemble; give its --vary again"
+        raise InputError(f"{arguments.out}: holds {remedy}")
+    base = settings_from(arguments, earlier if arguments.resume else None)
+    varied = submission.variations(arguments.vary)
+    runs = submission.member_settings(folder, base, varied) if arguments.vary else {folder: base}
+
+    named = [("--account", arguments.account), ("--partition", arguments.partition)]
+    request = Request(
+        nodes=arguments.nodes,
+        ranks_per_node=arguments.ranks_per_node,
+        seconds=arguments.time,
+        megabytes=arguments.memory,
+        chain=arguments.chain,
+        launcher=arguments.launcher,
+        modules=arguments.module,
+        options=[(option, value) for option, value in named if value] + arguments.sbatch,
+    )
+    works = [submission.checked_work(run, settings) for run, settings in runs.items()]
+    job = Job(folder, request, works, is_ensemble=bool(arguments.vary))
+    submission.write_job(job, base, runs, varied)
+    print(_description(job))
+    if arguments.submit:
+        print(f"{'Submitted':<11}job {submission.submit(job.script)}")
+    else:
+        print(f"{'Submit it':<11}sbatch {shlex.quote(str(job.script))}")
+    return 0
+
+
+def _checked_folder(arguments: argparse.Namespace) -> Path:
+    """Absolute, since the job runs elsewhere."""
+    folder = Path(os.path.realpath(arguments.out))
+    if "\\" in str(folder):
+        raise InputError(f"{folder}: SLURM cannot write its log to a path with a backslash")
+    if folder.exists():
+        check_nothing_is_overwritten(folder, arguments.resume)
+    return folder
+
+
+def _description(job: "Job") -> str:
+    members = f" of {job.members} members, each" if job.members else ""
+    lines = {
+        "Job": f"{job.template}{members} on {job.ranks} rank{'s' * (job.ranks > 1)}",
+        "Estimate": f"{duration(job.expected_seconds)} in all; {job.expected_bytes / 2**30:.1f} GiB a node",
+        "Asks for": f"{duration(job.seconds)} a job; {job.megabytes / 2**10:.1f} GiB a node",
+    }
+    return "\n".join(f"{name:<11}{text}" for name, text in lines.items())
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"0*[1-9][0-9]{0,5}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 999999")
+    return int(text)
+
+
+def _seconds(text: str) -> int:
+    """From SLURM's forms: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S."""
+    if re.fullmatch(r"([0-9]{1,4}-)?[0-9]{1,6}(:[0-9]{1,2}){0,2}", text):
+        first = 0 if "-" in text else 1 if text.count(":") == 2 else 2
+        fields = zip(re.split("[-:]", text), _DAY_TO_SECOND[first:], strict=False)
+        if (seconds := sum(int(field) * unit for field, unit in fields)) >= 120:
+            return seconds
+    raise argparse.ArgumentTypeError(f"{text!r} is not a time of two minutes or more, such as 4:00:00")
+
+
+def _megabytes(text: str) -> int:
+    if not (size := re.fullmatch(r"([1-9][0-9]{0,8})([MGT]?)B?", text.upper())):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 16G or 4000M")
+    return int(size[1]) * _MEGABYTES[size[2]]
+
+
+def _option(text: str) -> tuple[str, str]:
+    name, _, value = text.lstrip("-").partition("=")
+    if not re.fullmatch(r"[a-z][a-z-]+", name):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a long option of sbatch, such as qos=long")
+    return f"--{name}", value
