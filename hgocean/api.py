@@ -19,7 +19,12 @@ def run(settings: Settings, out: str | os.PathLike[str], *, resume: bool = False
     """Run the model into the folder `out`, as `hgocean run` does. Under mpirun, call it on every rank."""
     if not isinstance(settings, Settings):
         raise InputError(f"run() takes what hgocean.load_settings() returns, not a {type(settings).__name__}")
-    run_on(Ranks.world(), settings, Path(out), resume, debug)
+    ranks, level = Ranks.world(), _log.level
+    _log.setLevel(level if ranks.is_root else logging.CRITICAL)  # one voice
+    try:
+        run_on(ranks, settings, Path(out), resume, debug)
+    finally:
+        _log.setLevel(level)
     return open_run(out)
 
 

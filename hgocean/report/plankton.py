@@ -67,7 +67,9 @@ def field_panel(source: Source, name: str, title: str, scale: Scale, factor: flo
 
 
 def seawater_panel(source: Source) -> Panel:
-    return field_panel(source, "dissolved_mmhg", "MMHg in seawater", Scale("fM", "YlGnBu"), FEMTOMOLAR)
+    return field_panel(
+        source, "dissolved_mmhg", "MMHg in seawater", Scale("fM", "YlGnBu", log=True), FEMTOMOLAR
+    )
 
 
 def group_panel(source: Source, group: str) -> Panel:

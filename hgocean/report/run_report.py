@@ -30,9 +30,7 @@ _TITLES = {
 }
 _REGION_COLUMNS = {
     "residence_time_days": "Residence time (days)",
-    "temperature_c": "Temperature (°C)",
     "doc_mg_l": "DOC (mg/L)",
-    "poc_mg_l": "POC (mg/L)",
     "hg_stock_kg": "Hg stock (kg)",
     "hg_deposition_kg_yr": "Deposition (kg/yr)",
     "hg_river_kg_yr": "Rivers (kg/yr)",
@@ -152,8 +150,8 @@ def _regions(source: Source) -> Section | None:
     if not resolved.any():
         return None
     caption = (
-        f"What this run gives for {resolved.sum()} of {len(table)} regions. Water properties are for the top "
-        f"100 m, and a dash is a value that it does not give. {fate_inputs.FILE_NAME} has every region, with "
-        "built-in values for the gaps, and feeds `hgocean ctp --run`."
+        f"What this run gives for {resolved.sum()} of {len(table)} regions. Residence time and DOC are for the "
+        f"top 100 m, and a dash is a value that it does not give. {fate_inputs.FILE_NAME} has every region, "
+        "with built-in values for the gaps, and more columns."
     )
     return Section("Coastal regions", [Listing(shown[resolved], caption)])

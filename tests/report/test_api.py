@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -97,3 +98,8 @@ def test_headline_keeps_a_long_path_whole(coupled, tmp_path):
     lines = headline(coupled.summary, folder).splitlines()
     assert lines[-1].endswith(str(folder))
     assert max(map(len, lines[:-1])) <= 100
+
+
+def test_the_manual_names_every_summary_key_and_public_name(coupled):
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
+    assert [name for name in (*coupled.summary, *hgocean.__all__) if f"`{name}" not in manual] == []
