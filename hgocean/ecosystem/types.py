@@ -116,7 +116,7 @@ PHYTOPLANKTON = {
     ),
 }
 MICROBE_CELL = {
-    "diameter": 0.915,
+    "diameter": 0.921,
     "carbon_share": 0.247,
     "stoichiometry": {"c": 106, "fe": 6.5e-4},
     "sinking_speed": 0.032,
@@ -138,8 +138,8 @@ ZOOPLANKTON = {
         30, ["prochlorococcus", MICROBES], 5.5, 10.0, particulate_share=0.2, quadratic_mortality=0.06
     ),
     "hz2": _zooplankton(60, ["synechococcus"], 5.5, 10.0, quadratic_mortality=0.06),
-    "hz3": _zooplankton(171, ["coccolithophore"], 6.0, 7.0, quadratic_mortality=0.12),
-    "hz4": _zooplankton(237, ["diatom", "large", "diazotroph"], 4.5, 8.0, quadratic_mortality=0.08),
-    "cz1": _zooplankton(80.2, ["hz1", "hz2"], 0.75, 3.0, quadratic_mortality=0.08),
-    "cz2": _zooplankton(345, ["hz3", "hz4"], 0.8, 3.0, quadratic_mortality=0.2),
+    "hz3": _zooplankton(200, ["coccolithophore"], 6.0, 7.0, quadratic_mortality=0.12),
+    "hz4": _zooplankton(330, ["diatom", "large", "diazotroph"], 4.5, 8.0, quadratic_mortality=0.08),
+    "cz1": _zooplankton(81.8, ["hz1", "hz2"], 0.75, 3.0, quadratic_mortality=0.08),
+    "cz2": _zooplankton(450, ["hz3", "hz4"], 0.8, 3.0, quadratic_mortality=0.2),
 }

@@ -23,7 +23,7 @@ from hgocean.experiments.measures import Figures
 from hgocean.results import Run
 
 _METHYLATION = "mercury.chemistry.methylation"
-# Sizes are those of the plankton classes that eat such prey: nano- and microzooplankton, then copepods.
+# Sizes run from microzooplankton to copepods, with each carnivore larger than its prey.
 RANGES = {
     _METHYLATION: (2.2e-7, 1.5e-6),  # from half of one version of Zhang's code to the value of another
     "mercury.food_web.maternal_transfer": (1e-4, 0.05),
@@ -31,14 +31,14 @@ RANGES = {
     "ecosystem.zooplankton.hz1.diameter": (2.0, 30.0),
     "ecosystem.zooplankton.hz2.diameter": (5.0, 60.0),
     "ecosystem.zooplankton.hz3.diameter": (20.0, 200.0),
-    "ecosystem.zooplankton.hz4.diameter": (50.0, 500.0),
-    "ecosystem.zooplankton.cz1.diameter": (40.0, 300.0),
-    "ecosystem.zooplankton.cz2.diameter": (200.0, 3000.0),
+    "ecosystem.zooplankton.hz4.diameter": (50.0, 330.0),
+    "ecosystem.zooplankton.cz1.diameter": (75.0, 300.0),
+    "ecosystem.zooplankton.cz2.diameter": (450.0, 3000.0),
 }
 FITTED = [target for target in (*targets.FOOD_WEB, *targets.BOX) if target.use == targets.CALIBRATION]
-_MARGIN = 0.08  # of a figure; it is pushed this far inside its limits, as runs differ by about that much
+_MARGIN = 0.1  # of a figure; it is pushed this far inside its limits, as runs differ by about that much
 _OUTLIER = 0.1  # a line missed by more than this stops pulling the others off theirs
-_PULL = 0.01  # toward the middle of each range, which decides what the figures leave open
+_PULL = 0.05  # toward the middle of each range, which decides what the figures leave open
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def food_web_figures(ng_g: Figures, grazing: Mapping[tuple[str, str], float], up
     microbes = others.pop(("hz1", MICROBES))
     return {
         **{f"mmhg_{name}": value for name, value in ng_g.items()},
-        "hz1_lead": ratio(ng_g["hz1"], max(ng_g[name] for name in ZOOPLANKTON if name != "hz1")),
+        "hz1_lead": ratio(ng_g["hz1"], np.max([ng_g[name] for name in ZOOPLANKTON if name != "hz1"])),
         "cz2_over_cz1": ratio(ng_g["cz2"], ng_g["cz1"]),
         "hz1_over_pro": ratio(ng_g["hz1"], ng_g["prochlorococcus"]),
         "cz1_over_hz1": ratio(ng_g["cz1"], ng_g["hz1"]),
