@@ -81,7 +81,9 @@ def _read(source: Settings | str | os.PathLike[str]) -> tuple[dict[str, Any], di
         path = presets()[str(source)]
     elif not path.exists():
         raise InputError(f"{source}: no such file or preset; the presets are {', '.join(presets())}")
-    data, lines = parse_yaml(read_text(path, max_bytes=MAX_BYTES), str(path))
+    if not (text := read_text(path, max_bytes=MAX_BYTES)).strip():
+        raise InputError(f"{path}: the file is empty")
+    data, lines = parse_yaml(text, str(path))
     if not isinstance(data, dict | None):
         raise InputError(f"{path}: settings are lines of `key: value`, such as `model: coupled`")
     origins = {key: f"{path}, line {line}" for key, line in lines.items()}
@@ -138,4 +140,5 @@ def _explain(error: Any, origins: dict[Key, str]) -> str:
         return f"{start}: {cause}"
     extra: Any = fields[key[-1]].json_schema_extra if key and key[-1] in fields else None
     units = f" ({extra['units']})" if extra and extra["units"] not in ("", "1") else ""
-    return f"{start}: {cause}{units}; got {str(error['input'])[:60]!r}"
+    given = "nothing" if error["input"] is None else repr(str(error["input"])[:60])
+    return f"{start}: {cause}{units}; got {given}"

@@ -84,10 +84,12 @@ class Columns:
         # Batches of one kind and size share code and vectors, which then stay in cache.
         for batch in sorted(self.batches.batches, key=lambda batch: (batch.upper, batch.size)):
             self._work.append(_Work(batch, self.batches.cells(batch), *self._bind(batch)))
+        # Numba compiles at the first call; these change nothing.
+        no_cells, pools = self._work[0].cells[:0], self.arrays["pools"]
+        gather(self._tracers.state, no_cells, pools)
+        scatter(pools, no_cells, self._tracers.state)
+        collect(self.arrays["sums"], self.sums[0])
         self._set_conditions(0.0, 0.0)
-        self._pass(0.0, self._work[:1])
-        self.sums[:] = 0.0
-        self.clear_sums()
 
     @property
     def integrator(self) -> str:
@@ -115,14 +117,12 @@ class Columns:
             self.set_row("cells", ("last", name), self._tracers.state[:, self._model.index[name]])
 
     def advance(self, start: float, seconds: float) -> None:
-        self._set_conditions(start + seconds / 2, seconds / SECONDS_PER_DAY)
+        days = seconds / SECONDS_PER_DAY
+        self._set_conditions(start + seconds / 2, days)
         self.sums[:, self._latest] = 0.0
-        self._pass(seconds / SECONDS_PER_DAY, self._work)
-
-    def _pass(self, days: float, works: list[_Work]) -> None:
         state, speeds = self._tracers.state, self._tracers.sinking.by_cell
         pools, speed_rows, sums = (self.arrays[name] for name in ("pools", "speeds", "sums"))
-        for work in works:
+        for work in self._work:
             gather(state, work.cells, pools)
             work.prepare.run()
             if days and self.steppers:

@@ -39,6 +39,7 @@ def test_numbers_mean_what_they_say(tmp_path):
         ("time:\n  days: true", r"time\.days: is not a switch"),
         ("time:\n  days: nan", r"time\.days: should be a finite number"),
         ("time:\n\tdays: 2", r"line 2: not valid YAML.*spaces, not tabs"),
+        ("\n", r"run\.yaml: the file is empty"),
         ("time: 5", r"line 1: time: is a group of settings"),
         ("model: copled", r"model: should be 'coupled', 'ecosystem', 'mercury' or 'passive'"),
         ("model: passive", r"initial\.path"),
@@ -67,7 +68,7 @@ def test_set_replaces_the_length_and_is_named_in_errors(tmp_path):
     with pytest.raises(InputError, match=r"^--set time\.years: should be greater than 0"):
         loaded(tmp_path, "time: {years: 3}", "time.years=0")
     with pytest.raises(InputError, match=r"^--set tiem: no such setting; did you mean time\?"):
-        loaded(tmp_path, "", "tiem.years=1")
+        loaded(tmp_path, "# nothing", "tiem.years=1")
     with pytest.raises(InputError, match="KEY=VALUE"):
         parse_changes(["time.years"])
 
