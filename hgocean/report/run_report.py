@@ -150,8 +150,8 @@ def _regions(source: Source) -> Section | None:
     if not resolved.any():
         return None
     caption = (
-        f"What this run gives for {resolved.sum()} of {len(table)} regions. Residence time and DOC are for the "
-        f"top 100 m, and a dash is a value that it does not give. {fate_inputs.FILE_NAME} has every region, "
-        "with built-in values for the gaps, and more columns."
+        f"What this run gives for {resolved.sum()} of {len(table)} regions; a dash is a value that it does "
+        f"not give. Residence time and DOC are for the top 100 m. {fate_inputs.FILE_NAME} has every "
+        "region, with built-in values for the gaps, and more columns."
     )
     return Section("Coastal regions", [Listing(shown[resolved], caption)])
