@@ -14,6 +14,8 @@ export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
 .PHONY: run test setup setup-test lint test-serial test-mpi
 
+# Time for a checkpoint after Ctrl-C, before Open MPI 4 kills the ranks.
+run: export OMPI_MCA_odls_base_sigkill_timeout ?= 3
 run: setup
 	$(MPIRUN) -n $(RANKS) $(BIN)/hgocean run $(CONFIG) --out $(OUT)
 
