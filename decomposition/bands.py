@@ -52,16 +52,9 @@ class Bands:
         )
         return band
 
-    def from_band(self, band: np.ndarray) -> np.ndarray:
-        """The reverse of `to_band`. Collective."""
-        values = np.empty(len(self._order), dtype=band.dtype)
-        values[self._order] = self._ranks.swap(
-            band.reshape(-1)[self._places], self._receive_counts, self._send_counts
-        )
-        return values
-
 
 BandWriter = Callable[[str, Bands, np.ndarray, tuple[int, ...]], None]
+_FIELDS_AT_ONCE = 16  # held back, so that the ranks meet, or open the file in turn, less often
 
 
 @contextmanager
@@ -71,35 +64,51 @@ def band_writer(path: Path, ranks: Ranks) -> Iterator[BandWriter]:
     Only raw data is written, so a kill cannot damage the file's structure. Writes are independent: a
     rank with no rows has nothing to wait for. Every rank must make the same calls.
     """
-    parallel = hdf5_driver(ranks) == "mpio"
-    file: Any = None
-    if parallel or ranks.size == 1:
-        with ranks.together():
-            options = {"driver": "mpio", "comm": ranks.comm} if parallel else {"locking": False}
-            file = h5py.File(path, "r+", **options)
+    held: list[tuple[str, tuple[Any, ...], np.ndarray]] = []
 
-    def write(name: str, bands: Bands, values: np.ndarray, index: tuple[int, ...]) -> None:
-        band = bands.to_band(values)
-        where = (*index, ..., bands.rows, slice(None))
-        if file is not None:
-            with ranks.together():
-                dataset = file[name]
-                if band.size:
-                    dataset[where] = band
-            return
-        for turn in range(ranks.size):
-            with ranks.together():
-                if turn == ranks.rank and band.size:
-                    with h5py.File(path, "r+", locking=False) as own_turn:
-                        own_turn[name][where] = band
+    def empty_into(file: h5py.File) -> None:
+        for name, where, band in held:
+            if band.size:
+                file[name][where] = band
+        held.clear()
+
+    with (_at_once if hdf5_driver(ranks) == "mpio" else _in_turn)(path, ranks, empty_into) as flush:
+
+        def write(name: str, bands: Bands, values: np.ndarray, index: tuple[int, ...]) -> None:
+            held.append((name, (*index, ..., bands.rows, slice(None)), bands.to_band(values)))
+            if len(held) == _FIELDS_AT_ONCE:
+                flush()
+
+        yield write
+        flush()
+
+
+@contextmanager
+def _at_once(path: Path, ranks: Ranks, action: Callable[[h5py.File], None]) -> Iterator[Callable[[], None]]:
+    with ranks.together():
+        file = h5py.File(path, "r+", driver="mpio", comm=ranks.comm)
+
+    def act() -> None:
+        with ranks.together():
+            action(file)
 
     try:
-        yield write
+        yield act
     except BaseException as error:
-        # Closing is collective: after a failure on one rank alone it would wait for ever.
-        if file is not None and ranks.all_know(error):
+        if ranks.all_know(error):  # closing is collective: on one rank alone it would wait for ever
             file.close()
         raise
     with ranks.together():
-        if file is not None:
-            file.close()
+        file.close()
+
+
+@contextmanager
+def _in_turn(path: Path, ranks: Ranks, action: Callable[[h5py.File], None]) -> Iterator[Callable[[], None]]:
+    def act() -> None:
+        for turn in range(ranks.size):
+            with ranks.together():
+                if turn == ranks.rank:
+                    with h5py.File(path, "r+", locking=False) as file:
+                        action(file)
+
+    yield act

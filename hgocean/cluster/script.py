@@ -18,7 +18,8 @@ from hgocean.resources import shipped_folder
 
 SCRIPT = "job.sbatch"
 LONGEST_DEFAULT_SECONDS = 12 * 3600  # most sites allow this much
-_TIME_MARGIN, _MEMORY_MARGIN = 2.0, 1.5  # over the estimates, for slower cores and the report
+_TIME_MARGIN, _MEMORY_MARGIN = 2.0, 1.5  # over the estimates
+_ROOT_BYTES = 1e9  # rank 0 also compiles, and draws the report
 _LONGEST_WARNING_SECONDS = 300
 _SPARE_LINKS = 20
 
@@ -49,7 +50,8 @@ class Job:
         self.expected_bytes = self.ranks_per_node * max(work.bytes_per_rank(self.ranks) for work in works)
         self._safe_seconds = math.ceil(_TIME_MARGIN * self.expected_seconds / 600) * 600
         self.seconds = request.seconds or min(self._safe_seconds, LONGEST_DEFAULT_SECONDS)
-        self.megabytes = request.megabytes or math.ceil(_MEMORY_MARGIN * self.expected_bytes / 2**20)
+        safe_bytes = _MEMORY_MARGIN * self.expected_bytes + _ROOT_BYTES
+        self.megabytes = request.megabytes or math.ceil(safe_bytes / 2**20)
 
     @property
     def template(self) -> str:

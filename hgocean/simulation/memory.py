@@ -11,14 +11,14 @@ from hgocean.simulation.domain import Domain
 from hgocean.simulation.model import Model
 from solvers import padded
 
-FIXED_BYTES = 450e6  # of a rank: Python, MPI, PETSc and the compiler
+FIXED_BYTES = 300e6  # of a rank: Python, MPI, PETSc and Numba
 _FLOW_AND_MESH = 12 * 8 + 24  # doubles per cell
 _CELL_ROWS = 50
 _CGROUP_LIMITS = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # by controller: versions 2 and 1
 
 
 def bytes_per_cell(model: Model) -> int:
-    """Per wet cell, within about a fifth."""
+    """Per wet cell."""
     doubles = _FLOW_AND_MESH + 2 * padded(len(model.tracers)) + len(model.means) + 3 * len(model.drivers)
     return 8 * (doubles + (0 if model.is_passive else _CELL_ROWS))
 
@@ -54,9 +54,14 @@ def cgroup_limits(membership: Path, mount: Path) -> Iterator[int]:
 
 
 def _process_limit() -> float:
-    """From `ulimit -v` and `ulimit -d`."""
-    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return min(math.inf if limit == resource.RLIM_INFINITY else limit for limit in limits)
+    """From `ulimit -d` and `ulimit -v`. The latter also counts what libraries reserve and never touch."""
+    data, virtual = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_DATA, resource.RLIMIT_AS))
+    mapped, resident = map(int, (_text(Path("/proc/self/statm")) or "0 0").split()[:2])
+    untouched = (mapped - resident) * resource.getpagesize()
+    return min(
+        math.inf if data == resource.RLIM_INFINITY else data,
+        math.inf if virtual == resource.RLIM_INFINITY else virtual - untouched,
+    )
 
 
 def _text(path: Path) -> str:

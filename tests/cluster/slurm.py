@@ -24,6 +24,7 @@ SlurmdParameters=config_overrides
 MailProg=/bin/true
 StateSaveLocation={home}
 SlurmdSpoolDir={home}/%n
+TmpFS={home}/%n
 SlurmctldPidFile={home}/head.pid
 SlurmdPidFile={home}/%n.pid
 SlurmctldLogFile={home}/head.log

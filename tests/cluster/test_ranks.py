@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from tests import toy
@@ -75,7 +76,7 @@ sys.exit(main([*sys.argv[1:], "--resume"]))
 """
     done = on_two_ranks(_MEDDLING.format(meddling) + twice, *run_words(basin, tmp_path))
     assert done.returncode == 0, done.stderr
-    assert "stopped on day 3 " in the_message(done.stderr)
+    assert "stopped on day 2.5 " in the_message(done.stderr)
     toy.assert_same_results(unbroken, tmp_path)
 
 
@@ -101,7 +102,8 @@ from hgocean.cli.main import main
 
 
 def test_a_rank_with_no_rows_to_write(command, tmp_path):
-    grid = toy.Grid([0, 10, 20, 30, 40], [0, 10], [0, 50, 100], [[100, 100, 70, 50]])
+    edges = np.linspace(0, 40, 5), np.linspace(0, 10, 2), np.linspace(0, 100, 3)
+    grid = toy.Grid(*edges, np.array([[100.0, 100.0, 70.0, 50.0]]))
     toy.write_ocean(tmp_path / "channel.nc", grid, toy.still_fields(grid))
     dye = toy.write_tracers(tmp_path / "dye.nc", grid, dye=grid.lon)
     changes = {"model": "passive", "initial.path": dye}
