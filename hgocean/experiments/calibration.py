@@ -60,7 +60,8 @@ class Round:
 
 def calibrate(ranks: Ranks, run: Run, out: Path, rounds: int, years: int) -> Round:
     """The last of `rounds` runs in `out`, each `years` long and going on from the one before."""
-    latest = ranks.on_root(lambda: _start(run))
+    with ranks.together():
+        latest = _start(run)
     plankton = run.folder
     if run.settings.model == "mercury":
         plankton = run.settings.ecosystem.path or run.folder / "ecosystem"
