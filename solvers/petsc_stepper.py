@@ -114,6 +114,9 @@ class PetscStepper:
         preconditioner = self._configure(ts).getSNES().getKSP().getPC()
         if preconditioner.getType() == "shell":
             callbacks.set_solve(preconditioner, solve)
+        if ts.getType() == "arkimex" and PETSc.Sys.getVersion() >= (3, 19):
+            # Without an explicit part it solves for the first slope, which the block solve is not made for.
+            ts.setRHSFunction(lambda ts, time, y, out: out.zeroEntries())
         return ts, solution, callbacks
 
     def _configure(self, ts: Any) -> Any:

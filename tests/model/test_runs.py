@@ -163,12 +163,12 @@ def test_petsc_options_are_honoured_past_its_default_limit_of_5000_steps(tmp_pat
 
 @pytest.mark.parametrize("options", ["-ts_type rk", "-ts_type arkimex", "-ts_type bdf -ksp_type gmres"])
 def test_other_petsc_methods_converge_to_the_same_answer(basin, tmp_path, options):
-    changes = {"time.days": 4, "solver.relative_tolerance": 1e-4, "solver.absolute_tolerance": 1e-6}
+    changes = {"time.days": 2, "solver.relative_tolerance": 1e-6, "solver.absolute_tolerance": 1e-8}
     default = run(basin, tmp_path / "default", changes)
     other = run(basin, tmp_path / "other", changes | {"solver.petsc_options": options})
     assert other.summary["integrator"] == f"petsc {options.split()[1]}"
     assert_sound(other)
-    assert other.summary["biomass_tg_c"] == approx(default.summary["biomass_tg_c"], rel=0.005)
+    assert other.summary["biomass_tg_c"] == approx(default.summary["biomass_tg_c"], rel=0.002)
 
 
 def test_bad_petsc_options_are_refused_before_any_step(basin, tmp_path):
