@@ -150,7 +150,8 @@ def _edge_loss(cover: Cover, circulation: Circulation) -> np.ndarray:
 def _tracer_of_regions(footprints: Sequence[Footprint], near: np.ndarray) -> np.ndarray:
     """The first tracer with no dye in or beside each region. One clean column between two is enough,
     since a monotone scheme carries nothing out of it."""
-    tracer, taken = np.zeros(len(footprints), dtype=int), []
+    tracer = np.zeros(len(footprints), dtype=int)
+    taken: list[np.ndarray] = []
     for region, (columns, _) in enumerate(footprints):
         free = next((n for n, dyed in enumerate(taken) if not dyed[columns].any()), len(taken))
         if free == len(taken):

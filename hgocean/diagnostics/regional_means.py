@@ -40,7 +40,7 @@ def hydrography(cover: Cover) -> Columns:
     with ranks.together():
         for name in ("temperature", "salinity"):
             boxes = (ocean.read(name, n, levels, domain.rows, domain.columns) for n in range(ocean.records))
-            means[name] = sum(boxes) / ocean.records
+            means[name] = np.asarray(sum(boxes)) / ocean.records
     volume, heat, salt = cover.total(
         cover.box_volume, *(_at_entries(cover, box) * cover.box_volume for box in means.values())
     )
