@@ -7,8 +7,8 @@ initial:
   source: inputs
 
 time:
-  start_year: 1988
-  years: 12
+  start_year: 1984
+  years: 16
   step_hours: 24
 
 solver:

@@ -29,8 +29,17 @@ class Stoichiometry(Section):
 
 
 class Plankton(Section):
-    diameter: float = setting(..., "µm", "of a cell or an animal, for mercury uptake", ge=0.1, le=1e5)
-    carbon_share: float = setting(..., "g g-1", "carbon per wet mass", gt=0, le=1)
+    diameter: float = setting(
+        ...,
+        "µm",
+        "of a cell or an animal, for mercury uptake",
+        source=f"phytoplankton: {MEHG}; others {CALIBRATED}",
+        ge=0.1,
+        le=1e5,
+    )
+    carbon_share: float = setting(
+        ..., "g g-1", "carbon per wet mass", source="derived from Menden-Deuer and Lessard 2000", gt=0, le=1
+    )
     stoichiometry: Stoichiometry = Stoichiometry()
     sinking_speed: float = setting(0.0, "m d-1", "of living cells", source=DARWIN, ge=0, le=1000)
     mortality: float = setting(
@@ -42,7 +51,9 @@ class Plankton(Section):
 
 
 class Phytoplankton(Plankton):
-    max_growth: float = setting(..., "d-1", "times the temperature factor", source=DARWIN, gt=0, le=50)
+    max_growth: float = setting(
+        ..., "d-1", "times the temperature factor", source=f"{DARWIN}; `large` is {CALIBRATED}", gt=0, le=50
+    )
     half_saturation: float = setting(
         ..., "mmol N m-3", "for nitrate; other nutrients' follow the stoichiometry", source=DARWIN, gt=0
     )
