@@ -38,7 +38,7 @@ test-serial: setup-test
 
 test-mpi: setup-test
 	for ranks in 2 3 5; do \
-	    $(MPIRUN) -n $$ranks $(BIN)/python -m mpi4py -m pytest --quiet --only-mpi -p no:cacheprovider tests/mpi || exit 1; \
+	    $(MPIRUN) -n $$ranks $(BIN)/python -m mpi4py -m pytest --quiet --only-mpi --color=no -p no:cacheprovider tests/mpi || exit 1; \
 	done
 
 -include tools/*.mk

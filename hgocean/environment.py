@@ -12,6 +12,8 @@ def prepare_process() -> None:
     # The ranks fill the cores. OpenBLAS, MKL and BLIS follow this variable unless their own is set.
     if not os.environ.get("OMP_NUM_THREADS"):
         os.environ["OMP_NUM_THREADS"] = "1"
+    # Some cluster file systems refuse HDF5's lock, even to a reader. The folder's claim does its job.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     # Debian's h5py loads its serial build unless it sees mpirun, and it does not know srun.
     if any(name in os.environ for name in ("PMIX_RANK", "PMI_RANK")):
         os.environ.setdefault("H5PY_ALWAYS_USE_MPI", "1")

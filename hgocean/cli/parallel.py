@@ -5,7 +5,6 @@ NumPy and the settings load only when first used, so that a command can catch si
 
 import argparse
 import logging
-import os
 import shlex
 import signal
 import sys
@@ -48,8 +47,6 @@ def on_all_ranks(work: Callable[["Ranks"], None]) -> int:
     """Run `work` and return the exit status. Only rank 0 speaks, unless another fails alone."""
     from decomposition.ranks import Ranks
 
-    # Some cluster file systems refuse HDF5's lock, even to a reader. The folder's claim does its job.
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     ranks = Ranks.world()
     if not ranks.is_root:
         logging.getLogger("hgocean").setLevel(logging.CRITICAL)

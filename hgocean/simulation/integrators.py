@@ -3,6 +3,7 @@
 import importlib.util
 import logging
 import shlex
+import sys
 
 from hgocean.config.settings import Solver
 from hgocean.errors import InputError
@@ -23,9 +24,10 @@ def start_petsc(solver: Solver) -> None:
     if _uses_petsc(solver):
         import petsc4py
 
-        petsc4py.init(
-            ["hgocean", "-no_signal_handler"]
-        )  # its handler would turn a request to stop into a crash
+        # Each start adds a collective clean-up at exit, so ranks that started it twice would wait for ever.
+        if "petsc4py.PETSc" not in sys.modules:
+            petsc4py.init(["hgocean", "-no_signal_handler"])  # its handler would turn a stop into a crash
+            importlib.import_module("petsc4py.PETSc")
     elif solver.integrator == "auto" and solver.compiled:
         logging.getLogger("hgocean").warning(
             "note: PETSc is not installed, so the built-in integrator is used"
