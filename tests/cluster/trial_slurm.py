@@ -65,7 +65,9 @@ def paused_after_a_checkpoint(out):
 
 
 def test_slurm_listens_on_loopback_only(slurm):
-    addresses = [line.split()[3] for line in slurm("ss", "--no-header", "-ltn").splitlines()]
+    # Earlier trials have started MPI in this process, which listens too.
+    sockets = slurm("ss", "--no-header", "-ltnp").splitlines()
+    addresses = [line.split()[3] for line in sockets if '(("slurm' in line]
     assert sorted(addresses) == ["127.0.0.1:6817", "127.0.0.1:6821", "127.0.0.1:6822"]
 
 
