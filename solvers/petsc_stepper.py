@@ -120,7 +120,7 @@ class PetscStepper:
         return ts, solution, callbacks
 
     def _configure(self, ts: Any) -> Any:
-        if self._stiff:
+        if self._stiff or "ts_type" in PETSc.Options():
             ts.setType("rosw")
             set_rosenbrock_tableau(ts, "2m")
         else:
