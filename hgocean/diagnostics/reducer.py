@@ -50,7 +50,8 @@ def headline_figures(ledger: Ledger, model: Model, euphotic_volume: float) -> di
             period.per_year("ocean/primary_production") * PG_CARBON_PER_MMOL
         )
         figures["biomass_tg_c"] = {name: period.mean(f"ocean/{name}") * _TG_PER_MMOL for name in compartments}
-        sampled = [quantity.name for quantity in model.states if quantity.name in model.integrands()]
+        summed = set(model.integrands())
+        sampled = [quantity.name for quantity in model.states if quantity.name in summed]
         figures["euphotic_means"] = {
             name: period.mean(f"euphotic/{name}") / euphotic_volume for name in sampled
         }
